@@ -1,0 +1,1 @@
+"""Split too few vaccinators between cities after an airport exposure."""

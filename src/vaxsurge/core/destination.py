@@ -1,0 +1,99 @@
+"""One row of the destination table."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+from vaxsurge.core.messages import InputError
+from vaxsurge.core.values import COUNT, DAYS, Number, switch, text, texts
+
+
+def _stages(value: object) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) != 4:
+        raise ValueError("Give four counts, one for each stage.")
+    return tuple(Number()(count) for count in value)
+
+
+#: The rule for each column's values.
+COLUMN_RULES: dict[str, Callable[[object], object]] = {
+    "name": text,
+    "id": text,
+    "population": Number(1, 1e10, whole=True),
+    "passengers": Number(0, 1e8, whole=True),
+    "infected": Number(0, 1e10),
+    "cases": COUNT,
+    "existing_staff": COUNT,
+    "min_staff": COUNT,
+    "max_staff": COUNT,
+    "in_scope": switch,
+    "arrival_day": DAYS,
+    "vaccinated": Number(0, 1e10),
+    "staff": COUNT,
+    "latitude": Number(-90, 90),
+    "longitude": Number(-180, 180),
+    "airports": texts,
+    "passengers_estimated": switch,
+    "stages": _stages,
+}
+_OPTIONAL = {
+    *("passengers", "infected", "cases", "max_staff", "arrival_day", "staff"),
+    *("latitude", "longitude", "stages"),
+}
+_AT_MOST = (
+    ("infected", "population"),
+    ("passengers", "population"),
+    ("vaccinated", "population"),
+    ("infected", "passengers"),
+    ("cases", "passengers"),
+    ("cases", "infected"),
+    ("min_staff", "max_staff"),
+)
+
+
+@dataclass(frozen=True)
+class Destination:
+    name: str
+    population: int
+    _: KW_ONLY
+    passengers: int | None = None
+    #: Taken as exact, in place of passengers times the attack rate.
+    infected: float | None = None
+    #: Passengers identified so far. None is "not reported", which is not zero.
+    cases: int | None = None
+    existing_staff: int = 0
+    min_staff: int = 0
+    max_staff: int | None = None
+    in_scope: bool = True
+    arrival_day: float | None = None
+    vaccinated: float = 0
+    #: A plan to evaluate.
+    staff: int | None = None
+    #: Stable between runs: the Census code, else the name.
+    id: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    airports: tuple[str, ...] = ()
+    #: True where passengers come from routes or seats, and so miss connections.
+    passengers_estimated: bool = False
+    #: People in each stage on the start day. For the closed form only.
+    stages: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if not self.id:
+            object.__setattr__(self, "id", self.name)
+        for column, parse in COLUMN_RULES.items():
+            value = getattr(self, column)
+            if value is None and column in _OPTIONAL:
+                continue
+            try:
+                if value is None:
+                    raise ValueError("Give a value.")
+                object.__setattr__(self, column, parse(value))
+            except ValueError as rule:
+                raise InputError(f"{self.name}: {column} is {value!r}. {rule}") from None
+        for part, whole in _AT_MOST:
+            small, large = getattr(self, part), getattr(self, whole)
+            if small is not None and large is not None and small > large:
+                raise InputError(
+                    f"{self.name}: {part} is {small:.12g}, more than its {whole} "
+                    f"({large:.12g}). Correct one of the two."
+                )

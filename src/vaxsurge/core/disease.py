@@ -1,0 +1,151 @@
+"""A disease's natural history."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields
+from itertools import pairwise
+from typing import Any
+
+from vaxsurge.core.messages import InputError, suggest
+from vaxsurge.core.values import SHARE, Choice, Number, text
+
+_RATE = Number(0.005, 25)
+R0_RANGE = Number(0, 50)
+
+
+def _check(owner: object, rules: Mapping[str, Callable[[object], object]], place: str) -> None:
+    for key, parse in rules.items():
+        value = getattr(owner, key)
+        try:
+            object.__setattr__(owner, key, parse(value))
+        except ValueError as rule:
+            shown = "missing" if value is None else repr(value)
+            raise InputError(f"{place} {key} is {shown}. {rule}", "disease") from None
+
+
+def _numbers(value: object) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        raise ValueError("Give a list of two or more numbers.")
+    return tuple(Number()(item) for item in value)
+
+
+@dataclass(frozen=True)
+class Incubation:
+    """Days from exposure to onset.
+
+    A `lognormal` or `gamma` takes `mean` and `sd`. A `table` takes `days` and the `cumulative`
+    share ill by each, joined by straight lines.
+    """
+
+    distribution: str
+    mean: float | None = None
+    sd: float | None = None
+    days: tuple[float, ...] | None = None
+    cumulative: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        _check(self, {"distribution": Choice(("lognormal", "gamma", "table"))}, "Incubation")
+        tabled = self.distribution == "table"
+        used, unused = ("mean", "sd"), ("days", "cumulative")
+        if tabled:
+            used, unused = unused, used
+        parse = _numbers if tabled else Number(0, 365, above=True)
+        _check(self, dict.fromkeys(used, parse), "Incubation")
+        for key in unused:
+            if getattr(self, key) is not None:
+                raise InputError(
+                    f"Incubation {key} has no effect on a {self.distribution}. Remove it.",
+                    "disease",
+                )
+        if self.days and self.cumulative and not _is_distribution(self.days, self.cumulative):
+            raise InputError(
+                f"Incubation table has days {list(self.days)} and cumulative "
+                f"{list(self.cumulative)}. Give rising days, and as many shares going from 0 to 1.",
+                "disease",
+            )
+
+
+def _is_distribution(days: tuple[float, ...], shares: tuple[float, ...]) -> bool:
+    return (
+        len(days) == len(shares)
+        and (shares[0], shares[-1]) == (0, 1)
+        and all(a < b for a, b in pairwise(days))
+        and all(a <= b for a, b in pairwise(shares))
+    )
+
+
+@dataclass(frozen=True)
+class Disease:
+    """Rates are per day, for leaving each of the four stages."""
+
+    name: str
+    r1: float  # infected, and a vaccine still works
+    r2: float  # too late to vaccinate, not yet infectious
+    r3: float  # infectious
+    r4: float  # ill and isolated
+    delta: float  # deaths per case
+    eta: float  # deaths per vaccination
+    r0: float
+    incubation: Incubation | None = None
+
+    def __post_init__(self) -> None:
+        rates = dict.fromkeys(("r1", "r2", "r3", "r4"), _RATE)
+        shares = {"delta": SHARE, "eta": SHARE}
+        _check(self, {"name": text, **rates, **shares, "r0": R0_RANGE}, "Disease")
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=lambda items: {k: v for k, v in items if v is not None})
+
+    @classmethod
+    def from_dict(cls, table: Mapping[str, Any]) -> "Disease":
+        """Build from a disease file's keys.
+
+        Only `base = "smallpox"` fills in keys that are left out, so none is borrowed unnoticed.
+        """
+        given = {str(key).lower(): value for key, value in table.items()}
+        values: dict[str, Any] = {"name": "unnamed disease"}
+        if "base" in given:
+            if (base := given.pop("base")) != SMALLPOX.name:
+                raise InputError(f"Disease base is {base!r}. Use 'smallpox'.", "disease")
+            values = SMALLPOX.to_dict() | {"name": "smallpox, modified"}
+        values = _complete(values | given, cls, "Disease")
+        if (incubation := values["incubation"]) is not None:
+            if not isinstance(incubation, Mapping):
+                raise InputError(
+                    f"Disease incubation is {incubation!r}. Make it a section, [incubation].",
+                    "disease",
+                )
+            values["incubation"] = Incubation(**_complete(incubation, Incubation, "Incubation"))
+        return cls(**values)
+
+
+def _complete(table: Mapping[str, Any], kind: type, place: str) -> dict[str, Any]:
+    """Every field of `kind`, None where it is absent. Unknown keys are refused."""
+    known = [field.name for field in fields(kind)]
+    for key in table:
+        if key not in known:
+            raise InputError(f"{place} has no key {key!r}. {suggest(key, known)}", "disease")
+    return {key: table.get(key) for key in known}
+
+
+#: Rates from Table 1 of Berman, Gavious and Menezes (2012). Incubation from PubMed 18178524.
+SMALLPOX = Disease(
+    name="smallpox",
+    r1=1 / 3,
+    r2=1 / 8,
+    r3=1 / 3,
+    r4=1 / 12,
+    delta=0.3,
+    eta=1e-6,
+    r0=3.0,
+    incubation=Incubation("lognormal", mean=12.5, sd=2.2),
+)
+
+
+def parse_disease(value: object) -> Disease:
+    if isinstance(value, Disease):
+        return value
+    if isinstance(value, Mapping):
+        return Disease.from_dict(value)
+    if str(value).strip().lower() == SMALLPOX.name:
+        return SMALLPOX
+    raise ValueError("Give smallpox, or a disease's TOML file.")

@@ -1,0 +1,48 @@
+"""Errors, warnings and progress: the three ways in which the library speaks up."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import TypeAlias
+
+#: Called with what is being done, the amount done and the amount in all.
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+
+class InputError(ValueError):
+    """Input that can't be used. The message names the place, the value and the way out.
+
+    `option` is the option to change, if there is one, so a form can show the error beside it.
+    """
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result. `code` is stable; `message` is for people."""
+
+    code: str
+    message: str
+    destination: str | None = None
+
+
+def flag(option: str) -> str:
+    """The command line's spelling of an option."""
+    return "--" + option.replace("_", "-")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists them all."""
+    words = list(known)
+    near = get_close_matches(word.lower(), words, n=1)
+    return f"Did you mean {near[0]!r}?" if near else f"Use one of: {', '.join(words)}."
+
+
+def name_some(names: Iterable[str], most: int = 4) -> str:
+    """A short list for a sentence. Semicolons, because place names hold commas."""
+    listed = list(names)
+    rest = f"; and {len(listed) - most:,} more" if len(listed) > most else ""
+    return "; ".join(listed[:most]) + rest

@@ -1,0 +1,97 @@
+"""Declare an option once; flags, scenario keys, the web form and the saved inputs follow."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from typing import Any, Self
+
+from vaxsurge.core.messages import InputError, flag, suggest
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    default: object
+    parse: Callable[[object], object]
+    help: str
+    group: str
+    metavar: str
+    repeatable: bool
+    #: The questions that take it; empty for all of them.
+    questions: tuple[str, ...]
+
+    def serves(self, question: str) -> bool:
+        return not self.questions or question in self.questions
+
+
+def option(
+    default: object,
+    parse: Callable[[object], object],
+    help: str,
+    *,
+    group: str,
+    metavar: str = "X",
+    questions: tuple[str, ...] = (),
+) -> Any:
+    """A dataclass field that is also an option. An empty tuple as default makes it repeatable."""
+    declared = Option("", default, parse, help, group, metavar, default == (), questions)
+    return field(default=default, metadata={"option": declared})
+
+
+@cache
+def _declared(kind: type) -> dict[str, Option]:
+    marked = (each for each in fields(kind) if "option" in each.metadata)
+    return {each.name: replace(each.metadata["option"], name=each.name) for each in marked}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """A set of options, parsed and checked on building."""
+
+    #: The options that the user chose. The rest are defaults, which reports point out.
+    given: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        for name, declared in self.declared().items():
+            value = getattr(self, name)
+            if value is declared.default:
+                continue
+            try:
+                object.__setattr__(self, name, declared.parse(value))
+            except InputError:
+                raise
+            except ValueError as rule:
+                raise InputError(f"{flag(name)} is {value!r}. {rule}", name) from None
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        return _declared(cls)
+
+    def updated(self, changes: Mapping[str, object]) -> Self:
+        """A copy with these options set. None puts an option back to its default."""
+        declared = self.declared()
+        values: dict[str, Any] = {}
+        for name, value in changes.items():
+            if name not in declared:
+                raise InputError(f"There is no option {name!r}. {suggest(name, declared)}")
+            values[name] = declared[name].default if value is None else value
+        cleared = {name for name, value in changes.items() if value is None}
+        return replace(self, given=(self.given | set(changes)) - cleared, **values)
+
+    def changed(self) -> list[str]:
+        """The options whose values differ from their defaults."""
+        return [
+            n for n, declared in self.declared().items() if getattr(self, n) != declared.default
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every value, in a form that JSON can hold and `updated` reads back."""
+        return {name: _plain(getattr(self, name)) for name in self.declared()}
+
+
+def _plain(value: object) -> object:
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.to_dict() if hasattr(value, "to_dict") else str(value)

@@ -1,0 +1,94 @@
+"""What every answer has in common."""
+
+from dataclasses import dataclass, field, fields, is_dataclass
+from os import PathLike
+from types import ModuleType
+from typing import Any, ClassVar
+
+from vaxsurge.core.messages import Notice
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.version import FORMAT_VERSION
+
+
+def section() -> Any:
+    """A field that only some answers have. JSON leaves it out when it is None."""
+    return field(default=None, metadata={"section": True})
+
+
+def plain(value: Any) -> Any:
+    """Dataclasses and tuples as dicts and lists."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if not is_dataclass(value):
+        raise TypeError(f"A result can't hold a {type(value).__name__}")
+    return {
+        each.metadata.get("key", each.name): plain(getattr(value, each.name))
+        for each in fields(value)
+        if not each.metadata.get("hidden")
+        and not (each.metadata.get("section") and getattr(value, each.name) is None)
+    }
+
+
+def _output() -> ModuleType:
+    # Imported on use: the numerical core must load without the reporting stack.
+    from vaxsurge import output
+
+    return output
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    kind: ClassVar[str]
+    warnings: tuple[Notice, ...] = ()
+
+    def inputs(self) -> dict[str, Any]:
+        """Every value that the answer rests on."""
+        return {}
+
+    def input_paths(self) -> tuple[str, ...]:
+        """The files that saving must not overwrite."""
+        return ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        head = {"kind": self.kind, "format_version": FORMAT_VERSION}
+        return head | dict(plain(self)) | {"inputs": self.inputs()}
+
+    def save(self, *paths: str | PathLike[str]) -> None:
+        """Write by extension: .csv, .xlsx, .json, .html or .pdf."""
+        _output().save(self, paths)
+
+    def to_frame(self) -> Any:
+        """The main table as a pandas data frame."""
+        return _output().to_frame(self)
+
+    def charts(self) -> dict[str, Any]:
+        """The report's charts by name. Each displays itself in a notebook."""
+        return dict(_output().charts(self))
+
+    def __str__(self) -> str:
+        return str(_output().to_text(self))
+
+    def __repr__(self) -> str:
+        return f"<vaxsurge {self.kind}>"
+
+    def _repr_html_(self) -> str:
+        return str(_output().to_notebook_html(self))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Answer(Result):
+    """The answer to one question about one scenario."""
+
+    question: str
+    scenario: Scenario = field(metadata={"hidden": True})
+
+    def inputs(self) -> dict[str, Any]:
+        return self.scenario.to_inputs(self.question)
+
+    def input_paths(self) -> tuple[str, ...]:
+        return self.scenario.source.paths

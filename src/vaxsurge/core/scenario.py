@@ -1,0 +1,119 @@
+"""The whole question: a destination table and the settings."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.disease import Disease
+from vaxsurge.core.messages import InputError, Notice
+from vaxsurge.core.settings import Settings
+from vaxsurge.core.source import Reading, ReadOptions, Source
+from vaxsurge.core.version import __version__
+
+DEFAULT_START_DAY = 5.0
+
+#: Defaults that follow from other inputs, and so are worked out again on a rerun.
+_DERIVED = ("start_day", "pooling", "r0")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    destinations: tuple[Destination, ...]
+    settings: Settings = field(default_factory=Settings)
+    source: Source = field(default_factory=Source)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "destinations", tuple(self.destinations))
+        if not self.destinations:
+            raise InputError("There are no destinations. Give a table with at least one row.")
+        name, count = Counter(place.id.casefold() for place in self.destinations).most_common(1)[0]
+        if count > 1:
+            raise InputError(
+                f"The destination {name!r} appears {count} times. Merge its rows, or rename one."
+            )
+        if self.settings.day is not None and self.source.case_day is not None:
+            raise InputError(
+                f"--day is {self.settings.day:g}, but the dates already put the count on day "
+                f"{self.source.case_day:g}. Drop --day.",
+                "day",
+            )
+
+    def with_options(self, **options: object) -> "Scenario":
+        """A copy with other settings. None puts one back to its default."""
+        return replace(self, settings=self.settings.updated(options))
+
+    @property
+    def has_cases(self) -> bool:
+        return any(place.cases is not None for place in self.destinations)
+
+    @property
+    def case_day(self) -> float | None:
+        return self.source.case_day if self.settings.day is None else self.settings.day
+
+    @property
+    def start_day(self) -> float:
+        if self.settings.start_day is not None:
+            return self.settings.start_day
+        return DEFAULT_START_DAY if self.case_day is None else self.case_day
+
+    @property
+    def pooling(self) -> str:
+        return self.settings.pooling or ("partial" if self.has_cases else "full")
+
+    @property
+    def disease(self) -> Disease:
+        """The disease, with the `r0` option applied."""
+        disease, r0 = self.settings.disease, self.settings.r0
+        return disease if r0 is None else replace(disease, r0=r0)
+
+    def to_inputs(self, question: str) -> dict[str, Any]:
+        """The resolved table and every value used: enough to rerun."""
+        declared = Settings.declared()
+        used = {k: v for k, v in self.settings.to_dict().items() if declared[k].serves(question)}
+        derived = {"start_day": self.start_day, "pooling": self.pooling, "r0": self.disease.r0}
+        chosen = self.settings.given | set(self.settings.changed())
+        return {
+            "vaxsurge": __version__,
+            "question": question,
+            **used,
+            **{name: value for name, value in derived.items() if name in used},
+            "defaults": [name for name in used if name not in chosen],
+            "destinations": [_row(place) for place in self.destinations],
+            "source": {
+                "options": self.source.options.to_dict(),
+                "readings": [asdict(reading) for reading in self.source.readings],
+                "warnings": [asdict(warning) for warning in self.source.warnings],
+                "case_day": self.source.case_day,
+                "population_vintage": self.source.population_vintage,
+            },
+        }
+
+    @classmethod
+    def from_inputs(cls, inputs: Mapping[str, Any]) -> "Scenario":
+        """The inverse of `to_inputs`."""
+        defaults = set(inputs["defaults"])
+        values = {
+            name: value
+            for name, value in inputs.items()
+            if name not in ("vaxsurge", "question", "defaults", "destinations", "source")
+            and not (name in defaults and name in _DERIVED)
+        }
+        settings = Settings().updated(values)
+        # A saved default keeps its value, even if a later release chooses another.
+        settings = replace(settings, given=settings.given - defaults)
+        saved = inputs["source"]
+        options = ReadOptions().updated(saved["options"])
+        source = Source(
+            replace(options, given=frozenset(options.changed())),
+            tuple(Reading(**reading) for reading in saved["readings"]),
+            tuple(Notice(**warning) for warning in saved["warnings"]),
+            saved["case_day"],
+            saved["population_vintage"],
+        )
+        return cls(tuple(Destination(**row) for row in inputs["destinations"]), settings, source)
+
+
+def _row(place: Destination) -> dict[str, Any]:
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in vars(place).items()}

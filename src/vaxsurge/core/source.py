@@ -1,0 +1,84 @@
+"""How input files are to be read, and the record of what was read."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from vaxsurge.core.messages import Notice
+from vaxsurge.core.options import Options, option
+from vaxsurge.core.values import COUNT, SHARE, Choice, Number, pairs, text, texts
+
+_flights = partial(option, group="Flights and passengers")
+_cases = partial(option, group="Exposure and cases")
+_tables = partial(option, group="Reading tables")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Options):
+    origin: tuple[str, ...] = _flights((), texts, "Airport of the exposure", metavar="CODE")
+    hours: float = _flights(
+        24.0, Number(0, 8784, above=True), "Length of the exposure, for T-100 data", metavar="H"
+    )
+    period: str | None = _flights(None, text, "Average T-100 data over 2025, 2025-Q3 or 2025-07")
+    file_days: float | None = _flights(
+        None, Number(0, 36600, above=True), "Span of a T-100 file that names none", metavar="D"
+    )
+    seats: float | None = _flights(
+        None, Number(0, 1000, above=True), "Seats a flight, where the list has none", metavar="N"
+    )
+    load_factor: float = _flights(1.0, Number(0, 1, above=True), "Share of seats filled")
+    connecting: float = _flights(0.0, SHARE, "Share of arrivals at the origin who flew on")
+    local_exposed: int = _flights(
+        0, COUNT, "Others exposed who stayed: workers, visitors", metavar="N"
+    )
+    populations: tuple[str, ...] = _flights(
+        (), texts, "Census file to replace the built-in populations", metavar="FILE"
+    )
+
+    exposure_start: str | None = _cases(
+        None, text, "Local time, as 2025-07-04T06:00; a bare date is that whole day", metavar="TIME"
+    )
+    exposure_end: str | None = _cases(None, text, "Local time", metavar="TIME")
+    cases: str | None = _cases(None, text, "Line list, a row for each case", metavar="FILE")
+    as_of: str | None = _cases(None, text, "Count cases to the end of this date", metavar="DATE")
+
+    column: tuple[tuple[str, str], ...] = _tables(
+        (), pairs, "Say which column is which", metavar="NAME=HEADER"
+    )
+    sheet: str | None = _tables(None, text, "Sheet of a workbook", metavar="NAME")
+    date_order: str | None = _tables(None, Choice(("dmy", "mdy")), "How to read 01/02/2025")
+    decimal: str | None = _tables(None, Choice(("point", "comma")), "How to read 1.234")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was taken from one file. It holds counts and headers, never a row's contents."""
+
+    file: str
+    kind: str
+    #: Which header was taken for what: {"population": "Pop."}.
+    columns: dict[str, str]
+    rows: int
+    rows_used: int
+    rows_merged: int = 0
+    #: Rows left out, by reason.
+    rows_left_out: dict[str, int] = field(default_factory=dict)
+    #: Passengers in equal those placed plus those not placed, by reason.
+    passengers_in: float | None = None
+    passengers_placed: float | None = None
+    passengers_not_placed: dict[str, float] = field(default_factory=dict)
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a scenario's table came from."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    readings: tuple[Reading, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    #: Days from the middle of the exposure to the count of cases, where dates gave them.
+    case_day: float | None = None
+    #: Whose populations and of which year, where they were not in the user's table.
+    population_vintage: str | None = None
+    #: Full paths of the files read, so that no output overwrites one. Never saved.
+    paths: tuple[str, ...] = field(default=(), compare=False)

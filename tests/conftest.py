@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of published BTS, Census and line-list files, which the project does not ship."""
+    if not REAL_DATA.is_dir():
+        pytest.skip("the published data files are not in ../shared/data")
+    return REAL_DATA
