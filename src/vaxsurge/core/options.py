@@ -38,12 +38,6 @@ def option(
     return field(default=default, metadata={"option": declared})
 
 
-@cache
-def _declared(kind: type) -> dict[str, Option]:
-    marked = (each for each in fields(kind) if "option" in each.metadata)
-    return {each.name: replace(each.metadata["option"], name=each.name) for each in marked}
-
-
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """A set of options, parsed and checked on building."""
@@ -64,8 +58,10 @@ class Options:
                 raise InputError(f"{flag(name)} is {value!r}. {rule}", name) from None
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Option]:
-        return _declared(cls)
+        marked = (each for each in fields(cls) if "option" in each.metadata)
+        return {each.name: replace(each.metadata["option"], name=each.name) for each in marked}
 
     def updated(self, changes: Mapping[str, object]) -> Self:
         """A copy with these options set. None puts an option back to its default."""
