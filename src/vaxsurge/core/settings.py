@@ -126,3 +126,17 @@ class Settings(Options):
     seed: int = _question(
         0, COUNT, "Seed of the random draws", metavar="N", questions=("simulate", "timing", "sweep")
     )
+    vary: tuple[tuple[str, str], ...] = _question(
+        (),
+        pairs,
+        "An option to sweep: r0=3,4.5,6 or staff=2000:8000:7 (from, to, how many)",
+        metavar="NAME=VALUES",
+        questions=("sweep",),
+    )
+    samples: int | None = _question(
+        None,
+        Number(1, 1e6, whole=True),
+        "Draw this many cases at random, in place of the whole grid",
+        metavar="N",
+        questions=("sweep",),
+    )

@@ -1,0 +1,85 @@
+"""Pick one point for each place: dynamic programming over the staff used, pruned by bounds.
+
+Partial plans that use the same staff merge, so identical places cause no blow-up. Only the most
+promising `width` go on at each step. The least bound among those dropped still bounds all that
+they could have become, so a narrow search proves less, but never something false.
+"""
+
+import numpy as np
+
+from vaxsurge.allocate.points import Points
+from vaxsurge.core.arrays import Floats, Ints
+
+_STEPS = np.geomspace(1e-3, 1, 10)
+#: Prices at which the places still to come are bounded, as multiples of the clearing price.
+_MULTIPLES = np.concatenate([1 - _STEPS, [1], 1 + _STEPS, [4, 16]])
+
+
+def search(
+    points: Points, budget: int, price: float, width: int, to_beat: float
+) -> tuple[Ints | None, float]:
+    """The best pick found that costs less than `to_beat`, and a bound on the cost of any pick."""
+    starts = points.starts
+    ends = np.append(starts[1:], len(points.staff))
+    # Places that jump go first. What remains is then nearly convex, and its bound nearly exact.
+    jump = np.maximum.reduceat(np.diff(points.staff, prepend=0) * _not_first(points), starts)
+    order = np.argsort(-jump, kind="stable")
+    prices = price * _MULTIPLES
+    priced = points.cost + np.outer(prices, points.staff)
+    later = _sums_after(np.minimum.reduceat(priced, starts, axis=1).T[order])
+    room = budget - _sums_after(points.staff[starts][order].astype(float))
+
+    used, cost = np.zeros(1, dtype=np.int64), np.zeros(1)
+    trail, dropped, free = [], to_beat, order[: np.count_nonzero(jump)]
+    for step, place in enumerate(free):
+        own = slice(starts[place], ends[place])
+        used = np.add.outer(used, points.staff[own]).ravel()
+        cost = np.add.outer(cost, points.cost[own]).ravel()
+        rough = cost + later[step, len(_STEPS)] + price * (used - budget)
+        keep = np.flatnonzero((rough < to_beat) & (used <= room[step]))
+        keep = keep[_undominated(used[keep], cost[keep])]
+        bound = cost[keep] + (later[step, :, None] + np.outer(prices, used[keep] - budget)).max(0)
+        keep, bound = keep[bound < to_beat], bound[bound < to_beat]
+        if len(keep) > width:
+            ranked = np.argpartition(bound, width)
+            dropped, keep = min(dropped, bound[ranked[width]]), keep[ranked[:width]]
+        if not len(keep):
+            return None, dropped
+        used, cost = used[keep], cost[keep]
+        trail.append(keep)
+
+    picked, state = starts.copy(), int(cost.argmin())
+    for place, keep in zip(free[::-1], trail[::-1], strict=True):
+        state, offset = divmod(int(keep[state]), int(ends[place] - starts[place]))
+        picked[place] += offset
+    total = float(points.cost[picked].sum())
+    if total >= to_beat or points.staff[picked].sum() > budget:
+        return None, dropped
+    return picked, min(dropped, total)
+
+
+def _not_first(points: Points) -> Ints:
+    return 1 - np.diff(points.place, prepend=-1)
+
+
+def _sums_after(values: Floats) -> Floats:
+    sums = np.zeros_like(values)
+    sums[:-1] = np.cumsum(values[:0:-1], axis=0)[::-1]
+    return sums
+
+
+def _undominated(used: Ints, cost: Floats) -> Ints:
+    """The states that no other matches with as few staff and as low a cost."""
+    if len(used) < 2:
+        return np.arange(len(used))
+    offset = used - used.min()
+    if offset.max() > 8 * len(used):
+        offset = np.unique(used, return_inverse=True)[1]
+    least = np.full(offset.max() + 1, np.inf)
+    np.minimum.at(least, offset, cost)
+    winner = np.zeros(len(least), dtype=np.int64)
+    best = np.flatnonzero(cost == least[offset])
+    winner[offset[best]] = best
+    record = np.ones(len(least), dtype=bool)
+    record[1:] = least[1:] < np.minimum.accumulate(least)[:-1]
+    return winner[record]

@@ -1,0 +1,78 @@
+"""What the allocators take and give."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from vaxsurge.core.arrays import Bools, Floats, Ints
+
+#: The cost at each place with each number of staff. Places may repeat.
+Curves: TypeAlias = Callable[[Ints, Ints], Floats]
+
+#: A solution is called optimal once it is proven to be this near the best, as a share.
+PROVEN_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the sum of the curves, with `low <= staff <= high` and `sum(staff) <= budget`.
+
+    A curve may rise from no staff to one. From one up it must not rise, and may be any shape.
+    """
+
+    cost: Curves
+    low: Ints
+    high: Ints
+    budget: int
+    #: The staff from which each curve is known to be convex. It only saves work.
+    convex_from: Ints | None = None
+
+    def __post_init__(self) -> None:
+        spare = self.budget - int(self.low.sum())
+        if spare < 0 or (self.low > self.high).any():
+            raise ValueError("The floors exceed the budget or the caps.")
+
+    @property
+    def places(self) -> Ints:
+        return np.arange(len(self.low))
+
+    @property
+    def most(self) -> Ints:
+        """The most that each place could get."""
+        return np.minimum(self.high, self.low + self.budget - self.low.sum())
+
+    def total(self, staff: Ints) -> float:
+        return float(self.cost(self.places, staff).sum())
+
+
+@dataclass(frozen=True)
+class Solution:
+    staff: Ints
+    value: float
+    lower_bound: float | None
+    heuristic: bool = False
+    doses: Ints | None = None
+
+    def within(self, gap: float) -> bool:
+        return self.lower_bound is not None and self.value - self.lower_bound <= gap * self.value
+
+    @property
+    def status(self) -> str:
+        if self.heuristic:
+            return "heuristic"
+        return "optimal" if self.within(PROVEN_GAP) else "limit"
+
+
+def first_passing(passes: Callable[[Ints, Ints], Bools], low: Ints, high: Ints) -> Ints:
+    """At each place the least number from `low` to `high` that passes, else `high + 1`.
+
+    Once a number passes, all larger ones must.
+    """
+    below, above = low - 1, high + 1
+    while len(place := np.flatnonzero(above - below > 1)):
+        middle = (below[place] + above[place]) // 2
+        passed = passes(place, middle)
+        above[place[passed]], below[place[~passed]] = middle[passed], middle[~passed]
+    return above

@@ -1,0 +1,118 @@
+"""The dynamic cost: expected deaths under any coverage curve, and quickly for constant staff."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from vaxsurge.core.arrays import Floats, Ints, whole
+from vaxsurge.core.infected import Infected
+from vaxsurge.cost import spline
+from vaxsurge.cost.campaigns import Campaigns
+from vaxsurge.cost.coverage import Coverage
+from vaxsurge.cost.epidemic import Epidemic
+from vaxsurge.cost.surface import OFFSET, Surface
+
+
+@dataclass(frozen=True)
+class DynamicCost:
+    epidemic: Epidemic
+    campaigns: Campaigns
+    infected: Infected
+    #: A surface built earlier that spans these infected.
+    shared: Surface | None = None
+
+    def under(self, place: Ints, coverage: Coverage) -> Floats:
+        """Expected deaths in each lane, by direct integration."""
+        lane, node = np.nonzero(self.infected.weights[place] > 0)
+        at, population = (place[lane], node), self.campaigns.population[place]
+        ill = self.epidemic.cases(self.infected.counts[at] / population[lane], coverage.take(lane))
+        cases = population * np.bincount(lane, self.infected.weights[at] * ill, len(place))
+        return self._deaths(place, cases, coverage.final)
+
+    def with_doses(self, place: Ints, staff: Ints, doses: Floats) -> Floats:
+        return self.under(place, self.campaigns.staffed(place, staff, doses))
+
+    def deaths(self, place: Ints, staff: Ints) -> Floats:
+        """Expected deaths with constant staff, from the surface."""
+        position = self.surface.length_position(place, np.maximum(staff, 1))
+        per_infected = np.exp(spline.evaluate(self._curves, place, position))
+        staffed = self._from_ratio(place, per_infected, 1.0)
+        return np.where(staff > 0, staffed, self._unstaffed[place])
+
+    def deaths_if(self, place: Ints, staff: Ints, infected: Floats) -> Floats:
+        """Deaths with one or more staff, and a number infected that the surface spans."""
+        return self._deaths(place, self.surface.cases(place, staff, infected), 1.0)
+
+    def spanning(self, fewest: Floats, most: Floats) -> "DynamicCost":
+        """A copy whose surface serves any number infected in this range."""
+        return replace(self, shared=Surface(self.epidemic, self.campaigns, fewest, most))
+
+    def given(self, infected: Infected) -> "DynamicCost":
+        return replace(self, infected=infected)
+
+    @cached_property
+    def surface(self) -> Surface:
+        if self.shared:
+            return self.shared
+        counts, used = self.infected.counts, self.infected.weights > 0
+        most = np.where(used, counts, counts[:, :1]).max(axis=1)
+        fewest = np.where(used, counts, most[:, None]).min(axis=1)
+        return Surface(self.epidemic, self.campaigns, fewest, most)
+
+    @property
+    def error(self) -> float:
+        return self.surface.error
+
+    @cached_property
+    def unavoidable(self) -> Floats:
+        """Deaths under an instant campaign, or under none if that is fewer."""
+        instant = self._from_ratio(self._everyone, self._nodes[:, 0], 1.0)
+        return np.minimum(instant, self._unstaffed)
+
+    @cached_property
+    def convex_from(self) -> Ints:
+        """The staff from which each curve is convex, as judged at the surface's nodes."""
+        days = self.surface.node_days(self._everyone)
+        staff = self.campaigns.staff_for(self._everyone[:, None], days)
+        gain = np.diff(self._nodes[:, :-1]) / np.maximum(-np.diff(staff), 1e-300)
+        bent = np.diff(gain) < -1e-9 * gain[:, 1:]
+        first_bend = np.where(bent.any(axis=1), bent.argmax(axis=1), bent.shape[1] + 1)
+        safe = staff[self._everyone, np.maximum(first_bend - 1, 0)]
+        return whole(np.clip(np.ceil(safe), 1, 1e15))
+
+    @cached_property
+    def _everyone(self) -> Ints:
+        return np.arange(len(self.campaigns))
+
+    @cached_property
+    def _scale(self) -> Floats:
+        scale: Floats = (self.infected.weights * self.infected.counts).sum(axis=1)
+        return scale
+
+    @cached_property
+    def _nodes(self) -> Floats:
+        """Expected cases per expected infected, plus OFFSET, at the surface's nodes."""
+        some = self._scale > 0
+        nodes = np.outer(~some, np.ones(self.surface.lengths + 1))
+        for counts, weights in zip(self.infected.counts.T, self.infected.weights.T, strict=True):
+            share = weights * counts / np.where(some, self._scale, 1)
+            nodes += share[:, None] * self.surface.at_nodes(self._everyone, counts)
+        return nodes
+
+    @cached_property
+    def _curves(self) -> Floats:
+        return np.log(self._nodes[:, :-1]) @ spline.to_coefficients(self.surface.lengths).T
+
+    @cached_property
+    def _unstaffed(self) -> Floats:
+        return self._from_ratio(self._everyone, self._nodes[:, -1], self.campaigns.served)
+
+    def _from_ratio(self, place: Ints, ratio: Floats, coverage: Floats | float) -> Floats:
+        return self._deaths(place, self._scale[place] * (ratio - OFFSET), coverage)
+
+    def _deaths(self, place: Ints, cases: Floats, coverage: Floats | float) -> Floats:
+        disease, campaigns = self.epidemic.disease, self.campaigns
+        population = campaigns.population[place]
+        deaths = disease.delta * cases + disease.eta * campaigns.willing[place] * coverage
+        return np.clip(deaths, 0, population)

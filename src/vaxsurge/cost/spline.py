@@ -1,0 +1,40 @@
+"""Cubic splines on even grids, many at once. scipy.interpolate would double the start-up time."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from vaxsurge.core.arrays import Floats, Ints, whole
+
+
+@lru_cache(maxsize=16)
+def to_coefficients(nodes: int) -> Floats:
+    """The matrix that turns values into B-spline coefficients, with not-a-knot ends."""
+    system = np.zeros((nodes + 2, nodes + 2))
+    for offset, weight in enumerate((1 / 6, 4 / 6, 1 / 6)):
+        system[np.arange(nodes), np.arange(nodes) + offset] = weight
+    system[-2, :5] = system[-1, -5:] = (1, -4, 6, -4, 1)
+    inverse = np.linalg.inv(system)[:, :nodes]
+    return np.where(np.abs(inverse) > 1e-20, inverse, 0)
+
+
+def basis(position: Floats, nodes: int) -> tuple[Ints, tuple[Floats, ...]]:
+    """The first of the four coefficients that act at each position, and their weights."""
+    first = whole(np.clip(position, 0, nodes - 2))
+    t = position - first
+    u = 1 - t
+    t2, u2 = t * t, u * u
+    return first, (u2 * u / 6, 2 / 3 - t2 * (1 - t / 2), 2 / 3 - u2 * (1 - u / 2), t2 * t / 6)
+
+
+def evaluate(coefficients: Floats, row: Ints, position: Floats) -> Floats:
+    """Each row's spline at its position."""
+    width = coefficients.shape[-1]
+    first, (a, b, c, d) = basis(position, width - 2)
+    flat, at = coefficients.ravel(), row * width + first
+    return a * flat[at] + b * flat[at + 1] + c * flat[at + 2] + d * flat[at + 3]
+
+
+def error_estimate(values: Floats, axis: int) -> float:
+    """Interpolation errs by about a 384th of the fourth difference. This allows half as much again."""
+    return float(np.abs(np.diff(values, 4, axis=axis)).max()) / 256

@@ -1,0 +1,88 @@
+"""Small quadrature rules that stand in for large distributions."""
+
+import numpy as np
+
+from vaxsurge.core.arrays import Floats, Ints
+
+#: Binomials with a mean up to this are summed term by term, since 0, 1 and 2 infected differ so.
+_SMALL_MEAN, _TERMS = 16, 46
+_COUNT_NODES = 10
+
+
+def gauss_rule(points: Floats, weights: Floats, size: int) -> tuple[Floats, Floats]:
+    """For each row's discrete measure, `size` nodes and weights with its first 2 size moments.
+
+    Lanczos gives the Jacobi matrix, whose eigenvectors give the rule (Golub and Welsch, 1969).
+    """
+    mass = weights.sum(axis=1, keepdims=True)
+    vector = np.sqrt(weights / np.where(mass > 0, mass, 1))
+    previous, coupling = np.zeros_like(vector), np.zeros_like(mass)
+    jacobi = np.zeros((len(weights), size, size))
+    for k in range(size):
+        following = points * vector - coupling * previous
+        jacobi[:, k, k] = np.einsum("ij,ij->i", following, vector)
+        following -= jacobi[:, k, k, None] * vector
+        coupling = np.sqrt(np.einsum("ij,ij->i", following, following))[:, None]
+        # A measure with fewer points than `size` runs out here; its other weights are zero.
+        coupling[coupling < 1e-7] = 0
+        previous, vector = vector, following / np.where(coupling > 0, coupling, np.inf)
+        if k + 1 < size:
+            jacobi[:, k + 1, k] = coupling[:, 0]
+    nodes, vectors = np.linalg.eigh(jacobi)
+    return nodes, mass * vectors[:, 0] ** 2
+
+
+def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
+    """One of each distinct row, and for every row its place among those."""
+    _, first, place = np.unique(
+        np.column_stack(columns), axis=0, return_index=True, return_inverse=True
+    )
+    return first, place.ravel()
+
+
+def count_rule(
+    certain: Floats, trials: Floats, chances: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
+    """A rule for `certain` plus a mixture of binomials, in each row, with zero left out.
+
+    Deaths are smooth in the logarithm of the count, so the rule is Gaussian in that.
+    """
+    chances = np.clip(chances, 1e-30, 1 - 1e-14)
+    small = (trials[:, None] * chances <= _SMALL_MEAN) | (trials[:, None] < _TERMS)
+    terms = _first_terms(trials, chances, weights * small)
+    nodes, node_weights = _three_points(trials, chances, weights * ~small)
+    counts = certain[:, None] + np.hstack([np.broadcast_to(np.arange(_TERMS), terms.shape), nodes])
+    mass = np.hstack([terms, node_weights]) * (counts > 0)
+    logs, mass = gauss_rule(np.log(np.maximum(counts, 1)), mass, _COUNT_NODES)
+    counts = np.clip(np.exp(logs), 1, np.maximum(certain + trials, 1)[:, None])
+    return counts, np.where(mass > 1e-13 * mass.sum(axis=1, keepdims=True), mass, 0)
+
+
+def _first_terms(trials: Floats, chances: Floats, weights: Floats) -> Floats:
+    """The mixture's chance of 0, 1, 2 and so on."""
+    # Small rows may be nearly certain, where (1 - q)^n underflows, so this is done in logarithms.
+    k = np.arange(_TERMS)
+    ratios = np.maximum(trials[:, None] - k[:-1], 1e-300) / k[1:]
+    ways = np.pad(np.cumsum(np.log(ratios), axis=1), ((0, 0), (1, 0)))
+    row, node = np.nonzero(weights > 0)
+    miss = np.log1p(-chances[row, node])
+    logs = (
+        ways[row] + np.outer(np.log(chances[row, node]) - miss, k) + (trials[row] * miss)[:, None]
+    )
+    each = np.zeros((*chances.shape, _TERMS))
+    each[row, node] = np.exp(np.maximum(logs, -200))
+    terms: Floats = np.einsum("ij,ijk->ik", weights, each) * (k <= trials[:, None])
+    return terms
+
+
+def _three_points(trials: Floats, chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Three points for each binomial, with its first four moments."""
+    mean = trials[:, None] * chances
+    variance = np.where(weights > 0, mean * (1 - chances), 1)
+    skew = (1 - 2 * chances) / np.sqrt(variance)
+    reach = np.sqrt(3 + (1 - 6 * chances * (1 - chances)) / variance - 0.75 * skew**2)
+    up, down = skew / 2 + reach, skew / 2 - reach
+    up_share, down_share = 1 / (2 * reach * up), -1 / (2 * reach * down)
+    nodes = [mean + z * np.sqrt(variance) for z in (up, down, 0)]
+    shares = [up_share, down_share, np.maximum(1 - up_share - down_share, 0)]
+    return np.hstack(nodes), np.hstack([weights * share for share in shares])

@@ -1,0 +1,178 @@
+"""The posterior of the attack rate, on grids, in logarithms.
+
+Grids are in log-odds. Each has two more nodes, at rates 0 and 1, that hold its tails: a prior
+such as beta(0.1, 5) has real weight below any rate that a grid could reach.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vaxsurge.core.arrays import Floats, Ints
+from vaxsurge.core.prior import BetaPrior, DiscretePrior, Prior
+from vaxsurge.learn.evidence import Evidence
+from vaxsurge.learn.quadrature import distinct_rows
+
+KAPPA_RANGE = 2.0, 1000.0
+_FARTHEST = 30.0
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A distribution of rates in each row of `weights`."""
+
+    rates: Floats
+    weights: Floats
+    #: Whether the rates are the only ones possible, or a grid over a density.
+    discrete: bool
+
+    def quantile(self, row: int, levels: Floats) -> Floats:
+        weights = self.weights[row]
+        below = np.cumsum(weights)
+        if self.discrete:
+            return self.rates[np.minimum(np.searchsorted(below, levels), len(below) - 1)]
+        return np.asarray(np.interp(levels, below - weights / 2, self.rates))
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """Partial pooling's workings: states of (p, kappa), and what each implies."""
+
+    weights: Floats
+    #: State by rate: the prior of one destination's own rate.
+    priors: Floats
+    #: Class by rate.
+    likelihood: Floats
+    #: State by class: the chance of the class's count, up to a factor.
+    marginal: Floats
+
+
+@dataclass(frozen=True)
+class RatePosterior:
+    #: The common rate, or under partial pooling the mean of the destinations' rates.
+    common: Rates
+    #: Each class of destinations' own rate, and each destination's class.
+    own: Rates
+    class_of: Ints
+    hierarchy: Hierarchy | None = None
+
+
+def _expit(log_odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-log_odds))
+
+
+def _with_ends(log_odds: Floats) -> Floats:
+    return np.concatenate([[0], _expit(log_odds), [1]])
+
+
+def _normalised(logs: Floats) -> Floats:
+    """Along the last axis. Weights too small to matter become zero, not slow subnormal numbers."""
+    logs = logs - logs.max(axis=-1, keepdims=True)
+    weights = np.exp(np.maximum(logs, -300)) * (logs > -300)
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
+
+
+def _beta_logs(log_odds: Floats, a: Floats, b: Floats) -> Floats:
+    """Log weights of beta(a, b) at `_with_ends(log_odds)`, a row for each, up to a constant."""
+    density = -np.outer(a, np.logaddexp(0, -log_odds)) - np.outer(b, np.logaddexp(0, log_odds))
+    widths = np.gradient(log_odds)
+    widths[[0, -1]] /= 2
+    # Far out the density is exponential in log-odds, so a tail is the end's density over its rate.
+    return np.column_stack(
+        [density[:, 0] - np.log(a), density + np.log(widths), density[:, -1] - np.log(b)]
+    )
+
+
+def _log_likelihood(rates: Floats, passengers: Floats, cases: Floats, seen: Floats) -> Floats:
+    """Equation (15)'s p^m (1 - p H)^(K - m), a row for each count."""
+    missed = np.maximum(1 - np.outer(seen, rates), 1e-300)
+    hit = np.outer(cases, np.log(np.maximum(rates, 1e-300)))
+    return hit + (passengers - cases)[:, None] * np.log(missed)
+
+
+def _zoom(grid: Floats, logs: Floats, depth: float) -> tuple[float, float]:
+    """The part of the grid within `depth` of the peak, and a node more on each side."""
+    near = np.flatnonzero(logs > logs.max() - depth)
+    return grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, len(grid) - 1)]
+
+
+def _prior_on(prior: Prior, log_odds: Floats) -> tuple[Floats, Floats]:
+    """Rates, and their log weights. A discrete prior has no use for the grid."""
+    if isinstance(prior, DiscretePrior):
+        order = np.argsort(prior.rates)
+        return np.array(prior.rates)[order], np.log(prior.weights)[order]
+    logs = _beta_logs(log_odds, np.array([prior.a]), np.array([prior.b]))[0]
+    # An end that was zoomed in from has nothing beyond it.
+    logs[[0, -1]] = np.where(np.abs(log_odds[[0, -1]]) < _FARTHEST - 1e-6, -np.inf, logs[[0, -1]])
+    return _with_ends(log_odds), logs
+
+
+def pool_fully(prior: Prior, evidence: Evidence) -> RatePosterior:
+    """One rate for everyone: equation (15)."""
+    totals = [evidence.passengers[evidence.reported].sum(), evidence.cases.sum(), evidence.seen]
+    span = -_FARTHEST, _FARTHEST
+    for _ in range(3):
+        log_odds = np.linspace(*span, 801)
+        rates, logs = _prior_on(prior, log_odds)
+        logs = logs + _log_likelihood(rates, *np.array(totals)[:, None])[0]
+        if isinstance(prior, DiscretePrior):
+            break
+        span = _zoom(log_odds, logs[1:-1], 22)
+    weights, discrete = _normalised(logs)[None], isinstance(prior, DiscretePrior)
+    # Two classes, since what a rate implies differs with whether a destination has reported.
+    own = Rates(rates, np.vstack([weights, weights]), discrete)
+    return RatePosterior(Rates(rates, weights, discrete), own, evidence.reported.astype(np.int64))
+
+
+def pool_partly(prior: Prior, evidence: Evidence) -> RatePosterior:
+    """A rate for each destination from beta(kappa p, kappa (1 - p)), with p and kappa learned."""
+    seen = evidence.seen * evidence.reported
+    first, class_of = distinct_rows(evidence.passengers * evidence.reported, evidence.cases, seen)
+    members = np.bincount(class_of)
+    own_odds = _own_grid(evidence)
+    own_rates = _with_ends(own_odds)
+    counts = evidence.passengers[first], evidence.cases[first], seen[first]
+    likelihood = _normalised(_log_likelihood(own_rates, *counts))
+
+    def weigh(log_odds: Floats, kappa_span: Floats, size: int) -> tuple[Floats, Floats, Hierarchy]:
+        means, logs = _prior_on(prior, log_odds)
+        nodes, weights = np.polynomial.legendre.leggauss(size)
+        log_kappa = kappa_span.mean() + nodes * np.ptp(kappa_span) / 2
+        inner, kappa = np.clip(means, 1e-15, 1 - 1e-15), np.exp(log_kappa)
+        shapes = np.outer(inner, kappa).ravel(), np.outer(1 - inner, kappa).ravel()
+        priors = _normalised(_beta_logs(own_odds, *shapes))
+        marginal = np.maximum(priors @ likelihood.T, 1e-290)
+        joint = np.add.outer(logs, np.log(weights)).ravel() + np.log(marginal) @ members
+        states = _normalised(joint).reshape(len(means), size)
+        return means, log_kappa, Hierarchy(states, priors, likelihood, marginal)
+
+    log_odds, kappa_span = np.linspace(-_FARTHEST, _FARTHEST, 41), np.log(KAPPA_RANGE)
+    if isinstance(prior, BetaPrior):
+        for _ in range(3):
+            logs = np.log(weigh(log_odds, kappa_span, 6)[2].weights.sum(axis=1)[1:-1] + 1e-300)
+            peak, (low, high) = log_odds[logs.argmax()], _zoom(log_odds, logs, 14)
+            log_odds = np.linspace(low, high, 41)
+        # A large kappa makes a sharp peak and a small one long tails, so nodes crowd at the peak.
+        width = (high - low) / 30
+        ends = np.arcsinh((np.array([low, high]) - peak) / width)
+        log_odds = peak + width * np.sinh(np.linspace(ends[0], ends[1], 71))
+    means, log_kappa, found = weigh(log_odds, kappa_span, 16)
+    if (by_kappa := found.weights.sum(axis=0)).max() > 0.3:
+        grid = np.concatenate([kappa_span[:1], log_kappa, kappa_span[1:]])
+        logs = np.pad(np.log(by_kappa + 1e-300), 1, constant_values=-np.inf)
+        means, _, found = weigh(log_odds, np.array(_zoom(grid, logs, 12)), 20)
+
+    own = likelihood * ((found.weights.reshape(-1, 1) / found.marginal).T @ found.priors)
+    return RatePosterior(
+        Rates(means, found.weights.sum(axis=1)[None], isinstance(prior, DiscretePrior)),
+        Rates(own_rates, own / own.sum(axis=1, keepdims=True), discrete=False),
+        class_of,
+        found,
+    )
+
+
+def _own_grid(evidence: Evidence) -> Floats:
+    """Fine enough for the sharpest likelihood, and far enough out to mean "nobody" at the end."""
+    step = np.clip(0.5 / np.sqrt(evidence.cases.max() + 1), 0.001, 0.05)
+    reach = np.arcsinh((np.log1p(evidence.passengers.max()) + 10) / 4)
+    return 4 * np.sinh(np.linspace(-reach, reach, int(8 * reach / step)))
