@@ -1,0 +1,167 @@
+"""Results as text, files, data frames and charts.
+
+Each format's libraries are imported on use, so that the terminal and JSON start fast.
+"""
+
+import json
+from collections.abc import Iterable
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from vaxsurge.core.messages import InputError
+from vaxsurge.core.plan import Plan
+from vaxsurge.core.result import Result
+from vaxsurge.report.files import check_target, write_all
+
+if TYPE_CHECKING:
+    from vaxsurge.report.view import Chart, View
+
+AnyPath: TypeAlias = str | PathLike[str]
+
+EXTENSIONS = (".csv", ".xlsx", ".json", ".html", ".pdf")
+#: The formats that show a plan's what-ifs, which take further solving.
+_BRIEFED = (".html", ".pdf")
+
+
+def view(result: Result, *, what_ifs: bool = False) -> "View":
+    """The result in words, tables and charts, as every format shows it."""
+    from vaxsurge.report.views import view_of
+
+    if not (what_ifs and isinstance(result, Plan)):
+        return view_of(result)
+    from vaxsurge.questions.briefing import brief
+
+    return view_of(result, brief(result))
+
+
+def to_json(result: Result) -> str:
+    """One strict JSON object."""
+    saved = result.to_dict()
+    # A line for each key and each row. `indent` would fall back to the slow encoder.
+    encode = json.JSONEncoder(allow_nan=False).encode
+
+    def lay_out(value: object, margin: str) -> str:
+        inner = margin + "  "
+        if isinstance(value, dict) and value:
+            lines = (f"{inner}{encode(str(k))}: {lay_out(v, inner)}" for k, v in value.items())
+            return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(inner + encode(row) for row in value) + f"\n{margin}]"
+        return encode(value)
+
+    return lay_out(saved, "")
+
+
+def to_text(result: Result, *, explain: bool = False, width: int | None = None) -> str:
+    """What the terminal shows. `explain` adds what was read from each file."""
+    from vaxsurge.report import text
+
+    return text.to_text(view(result), explain=explain, width=width)
+
+
+def to_notebook_html(result: Result) -> str:
+    from vaxsurge.report.page import to_notebook
+
+    return to_notebook(view(result))
+
+
+def to_frame(result: Result) -> Any:
+    """The rows and columns of the result's CSV, as a pandas data frame."""
+    if find_spec("pandas") is None:
+        raise ImportError("A data frame needs pandas. Install it: pip install pandas")
+    import pandas
+
+    return pandas.DataFrame({each.label: each.values for each in view(result).data().columns})
+
+
+def charts(result: Result) -> dict[str, "Chart"]:
+    """The briefing's charts by name. Each has `.svg`, and displays itself in a notebook."""
+    sections = view(result, what_ifs=True).sections
+    return {chart.name: chart for section in sections for chart in section.charts}
+
+
+def render(result: Result, extension: str) -> bytes:
+    """The bytes of one kind of file, named by its extension."""
+    extension = "." + extension.lower().removeprefix(".")
+    _check_format(extension, extension)
+    return _render_all(result, [extension])[extension]
+
+
+def check_paths(paths: Iterable[AnyPath], inputs: Iterable[AnyPath] = ()) -> None:
+    """Refuse now what `save` would refuse after the work is done."""
+    protected = tuple(inputs)
+    for path in map(Path, paths):
+        _check_format(path.suffix.lower(), str(path))
+        check_target(path, protected)
+
+
+def save(result: Result, paths: Iterable[AnyPath]) -> None:
+    """Write each path by its extension: all of them whole, or none."""
+    targets = [Path(path) for path in paths]
+    check_paths(targets, result.input_paths())
+    made = _render_all(result, [path.suffix.lower() for path in targets])
+    write_all({path: made[path.suffix.lower()] for path in targets})
+
+
+def write_template(path: AnyPath) -> None:
+    """Write an input workbook, with example rows and a sheet that explains the columns."""
+    from vaxsurge.report.template import blank_workbook
+
+    target = Path(path)
+    if target.suffix.lower() != ".xlsx":
+        raise InputError(
+            f"Can't write {target}: the template is a workbook. End its name in .xlsx."
+        )
+    check_target(target, ())
+    if target.exists():
+        # It is most likely a template that someone has filled in.
+        raise InputError(f"Can't write {target}: it already exists. Use another name.")
+    write_all({target: blank_workbook()})
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Refuse, with the way out, if an optional part is not installed."""
+    if any(find_spec(module) is None for module in modules):
+        raise InputError(
+            f"{purpose} needs the {extra} extra. "
+            f'In the folder of the vaxsurge source, run: pip install ".[{extra}]"'
+        )
+
+
+def _check_format(extension: str, name: str) -> None:
+    if extension not in EXTENSIONS:
+        raise InputError(
+            f"Can't write {name!r}: the extension names the format. "
+            f"Use one of: {', '.join(EXTENSIONS)}.",
+            "output",
+        )
+    if extension == ".pdf":
+        require_extra("pdf", f"Writing {name}", "typst")
+
+
+def _render_all(result: Result, extensions: list[str]) -> dict[str, bytes]:
+    made = {".json": (to_json(result) + "\n").encode()} if ".json" in extensions else {}
+    if viewed := set(extensions) - {".json"}:
+        shown = view(result, what_ifs=not viewed.isdisjoint(_BRIEFED))
+        made |= {extension: _render_view(shown, extension) for extension in viewed}
+    return made
+
+
+def _render_view(shown: "View", extension: str) -> bytes:
+    if extension == ".csv":
+        from vaxsurge.report.delimited import to_csv
+
+        return to_csv(shown.data())
+    if extension == ".xlsx":
+        from vaxsurge.report.workbook import to_workbook
+
+        return to_workbook(shown)
+    if extension == ".html":
+        from vaxsurge.report.page import to_page
+
+        return to_page(shown).encode()
+    from vaxsurge.report.pdf import to_pdf
+
+    return to_pdf(shown)

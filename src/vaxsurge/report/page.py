@@ -1,0 +1,58 @@
+"""A view as HTML: a page of its own, a part of the web app, or a notebook's output."""
+
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from vaxsurge.report.style import printable
+from vaxsurge.report.view import Cell, Column, View
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+@cache
+def stylesheet() -> str:
+    """Every rule is under `.vaxsurge`, so that it leaves a notebook's own look alone."""
+    return (_TEMPLATES / "report.css").read_text("utf-8")
+
+
+def to_page(view: View) -> str:
+    """One file, with no script and no link to any other."""
+    return _render("page.html", view=view, css=stylesheet())
+
+
+def to_fragment(view: View, *, charts: bool = True) -> str:
+    """The page's body. Without `charts` it keeps only the map, which takes no time to draw."""
+    return _render("fragment.html", view=view, charts=charts)
+
+
+def to_notebook(view: View) -> str:
+    return _render("notebook.html", view=view, css=stylesheet())
+
+
+def _render(name: str, **values: object) -> str:
+    return _environment().get_template(name).render(values)
+
+
+def _bars(column: Column, rows: int) -> list[float | None]:
+    """Each bar's length in percent. A row past `rows` is a sum of others, and has none."""
+    sizes: list[Cell] = [*column.values[:rows], *[None] * (len(column.values) - rows)]
+    longest = max((size for size in sizes if isinstance(size, int | float)), default=0)
+    return [
+        round(100 * size / longest, 1) if isinstance(size, int | float) and size > 0 else None
+        for size in sizes
+    ]
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"bars": _bars, "printable": printable}
+    return environment

@@ -1,0 +1,104 @@
+"""How numbers and names are written for people. Files for machines keep every digit."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\ud800-\udfff\ufffe\uffff]")
+_METRO = re.compile(r"(Winston-Salem|[^-/,]+)[^,]*, ([A-Z]{2})(?:-[A-Z]{2})*")
+
+
+def count(value: float) -> str:
+    return f"{round(value):,}"
+
+
+def change(value: float) -> str:
+    return f"{round(value):+,}" if round(value) else "0"
+
+
+def amount(value: float) -> str:
+    """Whole people, but a decimal where there are few, so that 0.4 doesn't read as none."""
+    if abs(value) >= 9.95 or value == round(value):
+        return count(value)
+    if abs(value) < 0.05:
+        return "<0.1" if value > 0 else "0"
+    return f"{value:.1f}"
+
+
+def rough(value: float) -> str:
+    """At most three significant figures: the cost curves are good to one part in a thousand."""
+    if abs(value) < 1000:
+        return amount(value)
+    return count(round(value, 2 - int(math.log10(abs(value)))))
+
+
+def days(value: float) -> str:
+    if 0 < value < 0.05:
+        return "<0.1"
+    return f"{value:.1f}" if value < 99.95 else count(value)
+
+
+def percent(share: float) -> str:
+    """A share that is neither none nor all is never rounded to 0% or 100%."""
+    points = 100 * share
+    if 99.5 <= points < 100:
+        return f"{min(points, 99.9):.1f}%"
+    if 0 < points < 0.001:
+        return "<0.001%"
+    return f"{points:.2g}%" if 0 < points < 9.95 else f"{points:,.0f}%"
+
+
+def exact(value: float) -> str:
+    """A value that someone typed or printed, to six significant figures."""
+    return count(value) if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def day(value: float) -> str:
+    return f"day {round(value, 2):g}"
+
+
+def counted(number: float, noun: str, plural: str = "") -> str:
+    return f"{count(number)} {noun if round(number) == 1 else plural or noun + 's'}"
+
+
+def lives(value: float) -> str:
+    return "1 life" if rough(value) == "1" else f"{rough(value)} lives".replace("<", "under ")
+
+
+def listed(parts: Sequence[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def printable(text: str) -> str:
+    """Without control characters, which would drive a terminal or break an XML file."""
+    return text if text.isprintable() else _CONTROL.sub(" ", text)
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Census metro areas by their first city, with the state where two would be alike."""
+    found = [_METRO.fullmatch(name) for name in names]
+    cities = [match[1] if match else name for match, name in zip(found, names, strict=True)]
+    times = Counter(cities)
+    return [
+        f"{city}, {match[2]}" if match and times[city] > 1 else city
+        for city, match in zip(cities, found, strict=True)
+    ]
+
+
+class Style(NamedTuple):
+    """A kind of number: how to write it, and the same as an Excel format."""
+
+    show: Callable[[float], str]
+    excel: str
+
+
+_FEW = "[>=10]#,##0;[<=-10]-#,##0;0.0"
+COUNT = Style(count, "#,##0")
+CHANGE = Style(change, "+#,##0;-#,##0;0")
+AMOUNT = Style(amount, _FEW)
+ROUGH = Style(rough, _FEW)
+DAYS = Style(days, "#,##0.0")
+PERCENT = Style(percent, "0.0%")
+EXACT = Style(exact, "General")

@@ -1,0 +1,117 @@
+"""A view as plain text. Padding by hand keeps thousands of rows to a few milliseconds."""
+
+import os
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from vaxsurge.report.style import printable
+from vaxsurge.report.view import Column, Section, Table, View
+
+_GAP = "  "
+_PROSE_WIDTH = 100
+_LEAST_TEXT_WIDTH = 18
+
+
+def to_text(view: View, *, explain: bool = False, width: int | None = None) -> str:
+    width = max(width or _terminal_width(), 30)
+    blocks = [[view.title, *_wrap(["; ".join(view.context)], width)]]
+    # Tables come before the verdict, which is then still on screen after a long one.
+    for section in view.having("main"):
+        blocks += [_table(table, width) for table in section.tables]
+    for section in view.having("answer", "read") if explain else view.having("answer"):
+        blocks += _section(section, width)
+    blocks.append(_wrap([view.verdict, *view.summary], width))
+    for title, points in (("This rests on", view.assumptions), ("Warnings", view.warnings)):
+        if points:
+            blocks.append([f"{title}:", *_wrap(points, width, "  - ")])
+    blocks.append(_wrap(view.footnotes, width))
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _terminal_width() -> int:
+    try:
+        return os.get_terminal_size().columns or 120
+    except OSError:
+        return 120
+
+
+def _wrap(paragraphs: Iterable[str], width: int, bullet: str = "") -> list[str]:
+    wrapper = textwrap.TextWrapper(
+        min(width, _PROSE_WIDTH),
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    return [line for paragraph in paragraphs for line in wrapper.wrap(printable(paragraph))]
+
+
+def _section(section: Section, width: int) -> list[list[str]]:
+    words = [*_wrap(section.text, width), *_wrap(section.points, width, "  - ")]
+    tables = [_table(table, width) for table in section.tables]
+    blocks = [block for block in (words, *tables) if block]
+    return [[printable(section.title), *blocks[0]], *blocks[1:]] if blocks else []
+
+
+def _length(text: str) -> int:
+    """Terminal cells: two for an East Asian character, none for an accent."""
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(char)) for char in text)
+
+
+def _pad(text: str, size: int, right: bool) -> str:
+    if _length(text) > size:
+        text = text[: size - 2]
+        while _length(text) > size - 2:
+            text = text[:-1]
+        text += ".."
+    room = " " * (size - _length(text))
+    return room + text if right else text + room
+
+
+class _Laid:
+    """A column's text, and the width that it needs."""
+
+    def __init__(self, column: Column, total: str) -> None:
+        self.spare = column.spare
+        self.right = column.style is not None
+        self.cells = [*map(column.show, column.values), total]
+        label = printable(column.label)
+        self.size = max(max(map(_length, self.cells)), *map(len, label.split() or [""]), 1)
+        while len(textwrap.wrap(label, self.size)) > 2:
+            self.size += 1
+        self.header = ["", "", *textwrap.wrap(label, self.size)][-2:]
+
+    def lines(self) -> list[str]:
+        *body, total = self.cells
+        rule = "-" * self.size
+        texts = (*self.header, rule, *body, rule, total)
+        return [_pad(text, self.size, self.right) for text in texts]
+
+
+def _excess(columns: Sequence[_Laid], width: int) -> int:
+    return sum(each.size for each in columns) + len(_GAP) * (len(columns) - 1) - width
+
+
+def _table(table: Table, width: int) -> list[str]:
+    totals = table.totals()
+    footer = totals or [""] * len(table.columns)
+    columns = [_Laid(*pair) for pair in zip(table.columns, footer, strict=True)]
+    while _excess(columns, width) > 0:
+        texts = [each for each in columns if not each.right]
+        widest = max(texts, key=lambda each: each.size, default=None)
+        sparest = max(columns, key=lambda each: each.spare)
+        # A few very long names are cut before a whole column is given up for them.
+        least = 2 * _LEAST_TEXT_WIDTH if sparest.spare else _LEAST_TEXT_WIDTH
+        if widest and widest.size > least:
+            widest.size = max(least, widest.size - _excess(columns, width))
+        elif sparest.spare:
+            columns.remove(sparest)
+        else:
+            break
+    rows = zip(*(each.lines() for each in columns), strict=True)
+    lines = [_GAP.join(row).rstrip() for row in rows]
+    return [*lines[0 if lines[0] else 1 : None if totals else -2], *_wrap([table.note], width)]

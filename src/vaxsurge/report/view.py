@@ -1,0 +1,131 @@
+"""A result in words, tables and charts, before any format is chosen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+from vaxsurge.report.style import Style, counted, printable
+
+Cell: TypeAlias = str | float | None
+
+
+class Column(NamedTuple):
+    label: str
+    values: Sequence[Cell]
+    #: None for text.
+    style: Style | None = None
+    #: Shown under the column.
+    total: Cell = None
+    #: Where room is short, the highest goes first. Zero always stays.
+    spare: int = 0
+    #: Draw a bar beside each value, where the format can.
+    bars: bool = False
+    #: For the user to fill in, where the format can be edited.
+    editable: bool = False
+
+    def show(self, value: Cell) -> str:
+        if value is None:
+            return "-" if self.style else ""
+        if isinstance(value, str) or self.style is None:
+            return printable(str(value))
+        return self.style.show(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    #: Also its sheet's name in a workbook.
+    name: str
+    columns: Sequence[Column]
+    note: str = ""
+    #: Whether the totals are sums, so that the rows left off a short version can be summed too.
+    adds: bool = True
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def totals(self) -> list[str]:
+        """The last row, or nothing if no column has a total."""
+        cells = ["" if each.total is None else each.show(each.total) for each in self.columns]
+        return cells if any(cells) else []
+
+    def head(self, rows: int) -> "Table":
+        """The first rows, and one that stands for the rest."""
+        if len(self) <= rows + 1:
+            return self
+
+        def rest(column: Column) -> Cell:
+            if column is self.columns[0]:
+                return counted(len(self) - rows, "other")
+            if not self.adds or column.style is None or column.total is None:
+                return ""
+            return sum(value for value in column.values[rows:] if isinstance(value, int | float))
+
+        cut = [each._replace(values=[*each.values[:rows], rest(each)]) for each in self.columns]
+        return replace(self, columns=cut)
+
+
+@dataclass(frozen=True, repr=False)
+class Chart:
+    """Drawn only when asked, since most outputs have no pictures."""
+
+    name: str
+    title: str
+    #: What it shows, for those who can't see it as much as for those who can.
+    caption: str
+    draw: Callable[[], str]
+    wide: bool = False
+
+    @property
+    def svg(self) -> str:
+        return self.draw()
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def __repr__(self) -> str:
+        return f"<vaxsurge chart: {self.title}>"
+
+
+class Figure(NamedTuple):
+    """One of the few numbers that a page shows large."""
+
+    value: str
+    label: str
+    note: str = ""
+
+
+class Section(NamedTuple):
+    key: str
+    title: str
+    text: Sequence[str] = ()
+    points: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    #: "main" is the first table, and "answer" what else was asked for; all formats show both.
+    #: "detail" is for those with room. "read" and "record" say what the answer rests on.
+    role: Literal["main", "answer", "detail", "read", "record"] = "answer"
+    #: The section in one sentence, for the one-page brief.
+    gist: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    title: str
+    #: What was asked, in a few phrases.
+    context: Sequence[str] = ()
+    #: The answer in one sentence, and the sentences that must go with it.
+    verdict: str
+    summary: Sequence[str] = ()
+    figures: Sequence[Figure] = ()
+    assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    #: Short lines that every format carries at its foot.
+    footnotes: Sequence[str] = ()
+    #: The table for machines: CSV, the first sheet and the data frame.
+    data: Callable[[], Table]
+    #: Whether its PDF is a one-page brief.
+    one_page: bool = False
+
+    def having(self, *roles: str) -> list[Section]:
+        return [section for section in self.sections if section.role in roles]

@@ -1,0 +1,85 @@
+"""Tables for machines. Their headers are those that the reader takes, so they can be read back."""
+
+from collections.abc import Sequence
+from dataclasses import MISSING, fields
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.estimate import Estimate
+from vaxsurge.core.plan import Plan
+from vaxsurge.report.style import AMOUNT, CHANGE, COUNT, DAYS, EXACT, ROUGH, Style
+from vaxsurge.report.view import Cell, Column, Table
+
+_GIVEN: dict[str, Style | None] = {
+    "population": COUNT,
+    "passengers": COUNT,
+    "infected": AMOUNT,
+    "cases": COUNT,
+    "existing_staff": COUNT,
+    "min_staff": COUNT,
+    "max_staff": COUNT,
+    "in_scope": None,
+    "arrival_day": EXACT,
+    "vaccinated": COUNT,
+}
+_TRAILING = {"latitude": EXACT, "longitude": EXACT, "airports": None, "passengers_estimated": None}
+_INFECTED = {"expected_infected": AMOUNT, "infected_low": AMOUNT, "infected_high": AMOUNT}
+_OUTCOMES = {
+    "clinic_staff": COUNT,
+    "doses": COUNT,
+    "campaign_days": DAYS,
+    **_INFECTED,
+    "deaths": ROUGH,
+    "avoidable_deaths": ROUGH,
+    "unavoidable_deaths": ROUGH,
+    "deaths_per_100k": ROUGH,
+    "next_vaccinator_saves": ROUGH,
+    "held_by": None,
+}
+_UNUSED = {each.name: each.default for each in fields(Destination) if each.default is not MISSING}
+
+
+def cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return " ".join(value)
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def field_columns(rows: Sequence[object], styles: dict[str, Style | None]) -> list[Column]:
+    """A column for each field, less those that no row uses."""
+    columns = []
+    for name, style in styles.items():
+        values = [getattr(row, name) for row in rows]
+        if any(value != _UNUSED.get(name) for value in values):
+            columns.append(Column(name, [cell(value) for value in values], style))
+    return columns
+
+
+def _around(name: str, rows: Sequence[Destination], results: Sequence[Column]) -> Table:
+    stages = [
+        Column(f"stage{n + 1}", [row.stages[n] if row.stages else None for row in rows], EXACT)
+        for n in range(4 if any(row.stages for row in rows) else 0)
+    ]
+    names = [
+        Column("id", [row.id for row in rows]),
+        Column("destination", [row.name for row in rows]),
+    ]
+    given, trailing = field_columns(rows, _GIVEN), field_columns(rows, _TRAILING)
+    return Table(name, [*names, *given, *stages, *results, *trailing])
+
+
+def destinations_data(rows: Sequence[Destination]) -> Table:
+    return _around("Destinations", rows, field_columns(rows, {"staff": COUNT}))
+
+
+def estimate_data(estimate: Estimate) -> Table:
+    results = field_columns(estimate.destinations, dict(_INFECTED))
+    return _around("Estimate", estimate.scenario.destinations, results)
+
+
+def plan_data(plan: Plan) -> Table:
+    rows = plan.scenario.destinations
+    extra = {"extra_staff": CHANGE} if any(row.existing_staff for row in rows) else {}
+    staff = Column("staff", plan.staff, COUNT, editable=True)
+    return _around("Plan", rows, [staff, *field_columns(plan.destinations, extra | _OUTCOMES)])

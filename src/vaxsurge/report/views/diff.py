@@ -1,0 +1,132 @@
+"""The view of what changed between two plans."""
+
+from functools import partial
+
+from vaxsurge.core.diff import Diff, InputChange, StaffChange
+from vaxsurge.report.draw.charts import bars
+from vaxsurge.report.style import (
+    AMOUNT,
+    CHANGE,
+    COUNT,
+    EXACT,
+    ROUGH,
+    Style,
+    count,
+    counted,
+    listed,
+    rough,
+    short_names,
+)
+from vaxsurge.report.view import Chart, Column, Figure, Section, Table, View
+from vaxsurge.report.views.data import field_columns
+from vaxsurge.report.views.notices import warnings
+from vaxsurge.report.views.places import CHARTED
+from vaxsurge.report.views.record import NOT_A_FORECAST, VERSION, setting
+
+_FIELDS: dict[str, tuple[str, Style, int]] = {
+    "old_staff": ("Staff before", COUNT, 0),
+    "new_staff": ("Staff now", COUNT, 0),
+    "change": ("Change", CHANGE, 0),
+    "old_infected": ("Infected before", AMOUNT, 1),
+    "new_infected": ("Infected now", AMOUNT, 1),
+    "old_deaths": ("Deaths before", ROUGH, 2),
+    "new_deaths": ("Deaths now", ROUGH, 2),
+}
+
+
+def diff_view(diff: Diff) -> View:
+    places = diff.destinations
+    columns = [Column("Destination", [place.name for place in places], total="Total")]
+    totals = {"old_deaths": diff.old_total_deaths, "new_deaths": diff.new_total_deaths}
+    for name, (label, style, spare) in _FIELDS.items():
+        values = [getattr(place, name) for place in places]
+        total = totals.get(name, sum(value or 0 for value in values))
+        columns.append(Column(label, values, style, total, spare))
+    named = list(zip(short_names([place.name for place in places]), places, strict=True))
+    moved = [(name, place) for name, place in named if place.change]
+    deaths = (
+        f"Expected deaths were {rough(diff.old_total_deaths)} and are now "
+        f"{rough(diff.new_total_deaths)}."
+    )
+    main = Section(
+        "changes",
+        "Who gains and who loses",
+        (),
+        (),
+        _chart(moved),
+        [Table("Summary", columns)],
+        "main",
+    )
+    return View(
+        title="What changed",
+        context=[f"from {diff.old} to {diff.new}"],
+        verdict=_verdict(moved),
+        summary=[
+            f"{counted(diff.staff_moved, 'vaccinator moves', 'vaccinators move')} from one "
+            f"destination to another. {deaths}",
+            *_causes(diff.changed_inputs),
+        ],
+        figures=[
+            Figure(count(diff.staff_moved), "vaccinators move"),
+            Figure(rough(diff.old_total_deaths), "deaths before"),
+            Figure(rough(diff.new_total_deaths), "deaths now"),
+        ],
+        warnings=warnings(diff.warnings),
+        sections=[main, *_inputs(diff.changed_inputs)],
+        footnotes=[f"{NOT_A_FORECAST} {VERSION}"],
+        data=partial(_data, places),
+    )
+
+
+def _data(places: tuple[StaffChange, ...]) -> Table:
+    names = [Column("id", [p.id for p in places]), Column("destination", [p.name for p in places])]
+    styles: dict[str, Style | None] = {name: style for name, (_, style, _) in _FIELDS.items()}
+    return Table("Changes", [*names, *field_columns(places, styles)])
+
+
+def _verdict(moved: list[tuple[str, StaffChange]]) -> str:
+    parts = []
+    if moved and moved[0][1].change > 0:
+        parts.append(f"{moved[0][0]} gains the most staff ({count(moved[0][1].change)})")
+    if moved and moved[-1][1].change < 0:
+        parts.append(f"{moved[-1][0]} loses the most staff ({count(-moved[-1][1].change)})")
+    return f"{', and '.join(parts)}." if parts else "No destination's staff change."
+
+
+def _chart(moved: list[tuple[str, StaffChange]]) -> list[Chart]:
+    largest = sorted(moved, key=lambda each: -abs(each[1].change))[:CHARTED]
+    largest.sort(key=lambda each: -each[1].change)
+    names, changes = [name for name, _ in largest], [place.change for _, place in largest]
+    draw = partial(bars, names, changes, "Vaccinators gained or lost")
+    caption = f"The {counted(len(largest), 'largest change')}."
+    return [Chart("changes", "Change in staff", caption, draw)] if moved else []
+
+
+def _causes(changes: tuple[InputChange, ...]) -> list[str]:
+    if not changes:
+        return ["No input changed."]
+    chosen = list(dict.fromkeys(each.name for each in changes if not each.by_default))
+    text = [f"Inputs that changed: {listed(chosen)}."] if chosen else []
+    show = Column("", (), EXACT).show
+    for each in changes:
+        if each.by_default:
+            name = "The start day" if each.name == "start_day" else f"The option {each.name}"
+            text.append(
+                f"{name} moved from {show(setting(each.old))} to {show(setting(each.new))} only by "
+                "default: neither plan chose it."
+                + " Give --start-day to compare like with like."
+                * (each.name == "start_day")
+            )
+    return text
+
+
+def _inputs(changes: tuple[InputChange, ...]) -> list[Section]:
+    columns = [
+        Column("Input", [each.name + " (by default)" * each.by_default for each in changes]),
+        Column("Before", [setting(each.old) for each in changes], EXACT),
+        Column("Now", [setting(each.new) for each in changes], EXACT),
+    ]
+    if any(places := [each.destination for each in changes]):
+        columns.insert(1, Column("Destination", places))
+    section = Section("inputs", "Inputs that changed", tables=[Table("Changed inputs", columns)])
+    return [section] if changes else []

@@ -1,0 +1,142 @@
+"""The views that hold no plan: the destination table, and who is infected."""
+
+from functools import partial
+
+from vaxsurge.core.estimate import DestinationTable, Estimate, Interval
+from vaxsurge.core.plan import Learned
+from vaxsurge.report.draw.charts import ranges
+from vaxsurge.report.style import AMOUNT, COUNT, amount, count, counted, day, percent, rough
+from vaxsurge.report.view import Chart, Column, Figure, Section, Table, View
+from vaxsurge.report.views import record
+from vaxsurge.report.views.data import destinations_data, estimate_data
+from vaxsurge.report.views.notices import warnings
+from vaxsurge.report.views.places import Ranked
+
+_POOLING = {
+    "full": "One attack rate is assumed for every destination.",
+    "partial": "Each destination has its own attack rate, drawn toward the common one.",
+}
+
+
+def destinations_view(table: DestinationTable) -> View:
+    rows = table.destinations
+    exposed = "passengers" if any(row.passengers is not None for row in rows) else "infected"
+    ranked = Ranked(rows, [getattr(row, exposed) or 0 for row in rows])
+    columns = [Column("Id", ranked.field("id"), spare=3)] * any(r.id != r.name for r in rows)
+    for name in ("population", "passengers", "infected", "cases", "existing_staff", "staff"):
+        if any(values := ranked.field(name)):
+            label = name.replace("_", " ").capitalize()
+            columns.append(Column(label, values, AMOUNT, ranked.total(name), bars=name == exposed))
+    if any(airports := [" ".join(codes) for codes in ranked.field("airports")]):
+        columns.append(Column("Airports", airports, spare=2))
+    main = Section(
+        "destinations",
+        "Destinations",
+        charts=ranked.map(table.scenario, exposed.title(), f"Each circle's area is its {exposed}."),
+        tables=[Table("Summary", [ranked.names, *columns])],
+        role="main",
+    )
+    who = "exposed passengers" if exposed == "passengers" else "infected people"
+    return View(
+        title="Destinations",
+        context=record.context(table.scenario, campaign=False),
+        verdict=f"{amount(ranked.total(exposed))} {who} are in "
+        f"{counted(ranked.inside, 'destination')}, home to {count(ranked.total('population'))}.",
+        warnings=warnings(table.warnings),
+        sections=[main, *record.record(table, limits=False)],
+        footnotes=record.footnotes(table.scenario),
+        data=partial(destinations_data, rows),
+    )
+
+
+def estimate_view(estimate: Estimate) -> View:
+    places, total = estimate.destinations, estimate.total_infected
+    ranked = Ranked(places, [place.expected_infected for place in places])
+    columns = [ranked.names]
+    for name, spare in (("population", 2), ("passengers", 1), ("cases", 0)):
+        if any(value is not None for value in ranked.field(name)):
+            columns.append(
+                Column(name.title(), ranked.field(name), COUNT, ranked.total(name), spare)
+            )
+    low, high = ranked.field("infected_low"), ranked.field("infected_high")
+    columns += [
+        Column("Expected infected", ranked.sizes, AMOUNT, total.mean, bars=True),
+        Column("Low (5%)", low, AMOUNT),
+        Column("High (95%)", high, AMOUNT),
+    ]
+    top = ranked.charted
+    spans = list(zip(ranked.sizes, low, high, strict=True))[top]
+    chart = Chart(
+        "infected",
+        "Infected by destination",
+        "The dot is the expected number, and the line its 90% interval." + ranked.charted_note,
+        partial(ranges, ranked.short[top], spans, "Infected passengers"),
+    )
+    unreported = estimate.scenario.has_cases and None in ranked.field("cases")
+    note = "A dash under Cases means not reported, which is not zero." * unreported
+    caption = "Each circle's area is its expected infected."
+    main = Section(
+        "infected",
+        "Who is infected, and where",
+        charts=[*ranked.map(estimate.scenario, "Infected", caption), chart],
+        tables=[Table("Summary", columns, note)],
+        role="main",
+    )
+    figures = [Figure(rough(total.mean), "infected", _span(total))]
+    if rate := estimate.attack_rate:
+        figures.append(Figure(percent(rate.mean), "attack rate", _rate_span(rate)))
+    if estimate.seen is not None:
+        figures.append(Figure(count(ranked.total("cases")), "cases so far"))
+    verdict, *summary = _learned(estimate)
+    return View(
+        title="Estimate of the infected",
+        context=record.context(estimate.scenario, campaign=False),
+        verdict=verdict,
+        summary=summary,
+        figures=figures,
+        warnings=warnings(estimate.warnings),
+        sections=[main, *record.record(estimate, limits=False)],
+        footnotes=record.footnotes(estimate.scenario),
+        data=partial(estimate_data, estimate),
+    )
+
+
+def learned_section(learned: Learned) -> Section:
+    text = _learned(learned)
+    return Section("learned", "What the cases say", text, gist=text[0])
+
+
+def _span(total: Interval) -> str:
+    return f"90% interval {rough(total.low)} to {rough(total.high)}" * (total.low < total.high)
+
+
+def _rate_span(rate: Interval) -> str:
+    return f"90% interval {percent(rate.low)} to {percent(rate.high)}" * (rate.low < rate.high)
+
+
+def _bracketed(words: str) -> str:
+    return f" ({words})" if words else ""
+
+
+def _learned(found: Estimate | Learned) -> list[str]:
+    total = found.total_infected
+    text = [f"About {rough(total.mean)} passengers are infected{_bracketed(_span(total))}."]
+    if rate := found.attack_rate:
+        text.append(
+            f"The attack rate is {percent(rate.mean)}{_bracketed(_rate_span(rate))}. "
+            + _POOLING[found.pooling]
+        )
+    if found.seen is not None:
+        text.append(f"By now {percent(found.seen)} of the infected should have been identified.")
+    elif rate:
+        text.append("No cases were given, so this rests on the assumed attack rate alone.")
+    shifts = [
+        f"On {day(each.day)} these cases would be impossible."
+        if each.total_infected is None
+        else f"On {day(each.day)} these cases would mean {rough(each.total_infected)} infected "
+        f"({percent(each.seen)} identified)."
+        for each in found.day_error
+    ]
+    if shifts:
+        text.append(" ".join(["The day of the count matters.", *shifts]))
+    return text

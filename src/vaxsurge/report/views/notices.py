@@ -1,0 +1,37 @@
+"""Warnings, folded so that a hundred of one kind don't bury the one of another."""
+
+from collections.abc import Sequence
+
+from vaxsurge.core.messages import Notice, name_some
+from vaxsurge.report.style import short_names
+from vaxsurge.report.view import Column, Section, Table
+
+#: The most warnings of one kind that are spelt out beside the headline.
+_ALIKE = 3
+
+
+def _by_kind(notices: Sequence[Notice]) -> list[list[Notice]]:
+    """Only those about single destinations are alike; each of the others stands alone."""
+    kinds: dict[str | int, list[Notice]] = {}
+    for number, notice in enumerate(notices):
+        kinds.setdefault(notice.code if notice.destination else number, []).append(notice)
+    return list(kinds.values())
+
+
+def warnings(notices: Sequence[Notice]) -> list[str]:
+    lines = []
+    for first, *others in _by_kind(notices):
+        if len(others) < _ALIKE:
+            lines += [notice.message for notice in (first, *others)]
+        else:
+            names = short_names([notice.destination or "" for notice in others])
+            lines.append(f"{first.message} Likewise {name_some(names, 6)}.")
+    return lines
+
+
+def folded(notices: Sequence[Notice]) -> list[Section]:
+    """In full, the warnings that `warnings` folds."""
+    many = [notice for kind in _by_kind(notices) if len(kind) > _ALIKE for notice in kind]
+    table = Table("Warnings", [Column("Warning", [notice.message for notice in many])])
+    section = Section("warnings", "Warnings by destination", tables=[table], role="detail")
+    return [section] if many else []

@@ -1,0 +1,92 @@
+"""What every list of destinations shares: its order, its names and its map."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any, Protocol, TypeVar
+
+from vaxsurge.core.messages import name_some
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.report.draw.projection import panel_of
+from vaxsurge.report.draw.usmap import Spot, us_map
+from vaxsurge.report.style import short_names
+from vaxsurge.report.view import Chart, Column
+
+T = TypeVar("T")
+
+#: Destinations in a chart. The table has them all.
+CHARTED = 12
+
+
+class Place(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def population(self) -> int: ...
+    @property
+    def in_scope(self) -> bool: ...
+
+
+class Ranked:
+    """Destinations with the largest first, and those out of scope last."""
+
+    def __init__(self, places: Sequence[Place], sizes: Sequence[float]) -> None:
+        self.order = sorted(
+            range(len(places)),
+            key=lambda n: (not places[n].in_scope, -sizes[n], -places[n].population),
+        )
+        self.places = self.arrange(places)
+        self.sizes = self.arrange(sizes)
+        #: How many are in scope. They come first.
+        self.inside = sum(place.in_scope for place in places)
+
+    def arrange(self, values: Sequence[T]) -> list[T]:
+        """Values that follow the result's destinations, put in this order."""
+        return [values[n] for n in self.order]
+
+    def field(self, name: str) -> list[Any]:
+        return [getattr(place, name) for place in self.places]
+
+    def total(self, name: str) -> float:
+        """Over those in scope."""
+        return sum(getattr(place, name) or 0 for place in self.places[: self.inside])
+
+    @cached_property
+    def short(self) -> list[str]:
+        return short_names(self.field("name"))
+
+    @property
+    def charted(self) -> slice:
+        return slice(min(CHARTED, self.inside))
+
+    @property
+    def charted_note(self) -> str:
+        return f" The first {CHARTED} of {self.inside:,} are shown." * (self.inside > CHARTED)
+
+    @cached_property
+    def names(self) -> Column:
+        marked = [
+            each.name if each.in_scope else f"(out of scope) {each.name}" for each in self.places
+        ]
+        return Column("Destination", marked, total="Total")
+
+    def map(self, scenario: Scenario, title: str, caption: str) -> list[Chart]:
+        """The map, or nothing unless most of the destinations can be drawn on it."""
+        rows = {row.id: row for row in scenario.destinations}
+        spots, missing = [], []
+        for place, name, size in zip(
+            self.places[: self.inside], self.short, self.sizes, strict=False
+        ):
+            east, north = rows[place.id].longitude, rows[place.id].latitude
+            if east is not None and north is not None and panel_of(east, north):
+                spots.append(Spot(name, east, north, size))
+            else:
+                missing.append(name)
+        if len(spots) <= len(missing):
+            return []
+        if not all(spot.size for spot in spots):
+            caption += " An orange ring has none."
+        if missing:
+            caption += f" Not on the map: {name_some(missing)}."
+        return [Chart("map", title, caption, partial(us_map, spots), wide=True)]

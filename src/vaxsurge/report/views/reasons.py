@@ -1,0 +1,69 @@
+"""Why each large destination gets what it gets."""
+
+from vaxsurge.core.plan import Allocation, Plan
+from vaxsurge.report.style import amount, count, days, lives, percent, rough
+from vaxsurge.report.view import Section
+from vaxsurge.report.views.places import Ranked
+
+_MOST_STAFF, _MOST_PEOPLE = 6, 4
+_HELD = {
+    "existing_staff": "Its existing staff stay there, and more would save more lives elsewhere.",
+    "min_staff": "Its minimum holds it at this number.",
+    "max_staff": "Its maximum stops it from getting more.",
+    "pin": "You pinned this number.",
+    "max_days": "It takes this many to meet the deadline.",
+    "max_deaths_per_100k": "It takes this many to keep its death rate within the limit.",
+}
+
+
+def reasons(plan: Plan, ranked: Ranked) -> Section:
+    places = ranked.arrange(plan.destinations)[: ranked.inside]
+    shares = ranked.arrange(plan.baselines["by_population"].staff)
+    # A big city that gets few is the first that a director asks about.
+    populous = sorted(range(len(places)), key=lambda n: -places[n].population)[:_MOST_PEOPLE]
+    chosen = sorted({*range(min(_MOST_STAFF, len(places))), *populous})
+    totals = ranked.total("population"), ranked.total("expected_infected")
+    points = [
+        f"{ranked.short[n]} gets {count(places[n].staff)}, against {count(shares[n])} by "
+        f"population. {' '.join(_why(plan, places[n], *totals))}"
+        for n in chosen
+    ]
+    return Section("reasons", "Why each gets what it gets", [_rule(plan)], points, role="detail")
+
+
+def _rule(plan: Plan) -> str:
+    if plan.best_total_deaths is not None:
+        return "These are your numbers. Staff do most good where one more would save the most."
+    if plan.worst_case:
+        return (
+            "Nobody knows where the infected went, so staff go where they lower the ceiling on "
+            "deaths most. A larger population takes longer to vaccinate, and needs more."
+        )
+    return (
+        "Each vaccinator goes where they save the most lives. A larger population needs more "
+        "staff to finish in the same time, and more infected make each day's delay cost more."
+    )
+
+
+def _why(plan: Plan, place: Allocation, people: float, infected: float) -> list[str]:
+    parts = []
+    if infected and place.expected_infected is not None and not plan.worst_case:
+        parts.append(
+            f"It has {percent(place.population / people)} of the people and "
+            f"{percent(place.expected_infected / infected)} of the infected "
+            f"({amount(place.expected_infected)})."
+        )
+    if place.campaign_days is not None:
+        parts.append(f"Its campaign takes {days(place.campaign_days)} days.")
+    if place.held_by in _HELD:
+        parts.append(_HELD[place.held_by])
+    elif not place.staff and place.avoidable_deaths is not None and plan.best_staff is None:
+        parts.append(
+            f"It has {rough(place.avoidable_deaths)} avoidable deaths, but the staff that it "
+            "would take to prevent them save more elsewhere."
+            if place.avoidable_deaths >= 0.05
+            else "A campaign there would save next to nobody."
+        )
+    if place.staff and (place.next_vaccinator_saves or 0) > 0:
+        parts.append(f"One more vaccinator would save {lives(place.next_vaccinator_saves or 0)}.")
+    return parts

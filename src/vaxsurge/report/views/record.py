@@ -1,0 +1,139 @@
+"""What an answer rests on: the files as they were read, every input, and the model's limits."""
+
+import json
+
+from vaxsurge.core.result import Answer
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.settings import Settings
+from vaxsurge.core.source import Reading
+from vaxsurge.core.version import __version__
+from vaxsurge.report.style import EXACT, count, counted, day
+from vaxsurge.report.view import Cell, Column, Section, Table
+from vaxsurge.report.views.notices import folded
+
+VERSION = f"vaxsurge {__version__}."
+NOT_A_FORECAST = "Deaths compare plans; they are not a forecast."
+
+_LIMITS = (
+    f"{NOT_A_FORECAST} Small changes in uptake or R0 can move them tenfold.",
+    "People mix evenly within a destination, and nobody carries the disease between destinations "
+    "after the day of the exposure.",
+    "Residents are vaccinated in random order. Tracing and isolation count only as a fixed share "
+    "of transmission removed, and behaviour does not otherwise change.",
+    "Each stage of the disease lasts an exponentially distributed time.",
+    "The model builds on Berman, Gavious and Menezes (2012), Optimal response against bioterror "
+    "attack on airport terminal, European Journal of Operational Research.",
+)
+
+
+def context(scenario: Scenario, *, campaign: bool) -> list[str]:
+    """The question in a few phrases."""
+    places, origins = scenario.destinations, scenario.source.options.origin
+    inside = sum(place.in_scope for place in places)
+    name = scenario.disease.name
+    phrases = [name[:1].upper() + name[1:]] if campaign else []
+    if origins:
+        phrases.append(f"exposure at {', '.join(origin.upper() for origin in origins)}")
+    outside = f" ({len(places) - inside:,} more out of scope)" * (inside < len(places))
+    phrases.append(counted(inside, "destination") + outside)
+    if scenario.has_cases and scenario.case_day is not None:
+        phrases.append(f"cases counted on {day(scenario.case_day)}")
+    if campaign:
+        phrases.append(f"vaccination from {day(scenario.start_day)}")
+        phrases.append(f"{scenario.settings.model} model")
+    return phrases
+
+
+def footnotes(scenario: Scenario, *more: str) -> list[str]:
+    vintage = scenario.source.population_vintage
+    populations = f"Populations: {(vintage or 'as given in the table').rstrip('.')}."
+    return [" ".join((populations, *more, VERSION))]
+
+
+def record(answer: Answer, *, limits: bool) -> list[Section]:
+    sections = [*folded(answer.warnings), _read(answer.scenario), _inputs(answer)]
+    if limits:
+        sections.append(Section("limits", "The model's limits", points=_LIMITS, role="record"))
+    return sections
+
+
+def _read(scenario: Scenario) -> Section:
+    source = scenario.source
+    points = [line for reading in source.readings for line in _reading(reading)]
+    values = source.options.to_dict()
+    if chosen := [f"{name} {setting(values[name])}" for name in source.options.changed()]:
+        points.append(f"Read with: {'; '.join(chosen)}.")
+    text = [] if points else ["No file was read: the destinations were given directly."]
+    return Section("read", "What was read", text, points, role="read")
+
+
+def _reading(reading: Reading) -> list[str]:
+    name = reading.file + (f", sheet {reading.sheet}" if reading.sheet else "")
+    rows = f"{name} ({reading.kind}): {counted(reading.rows, 'row')}, {reading.rows_used:,} used"
+    if reading.rows_merged:
+        rows += f", {reading.rows_merged:,} merged with others"
+    if left := reading.rows_left_out:
+        rows += f", {sum(left.values()):,} left out ({_reasons(dict(left))})"
+    lines = [rows + "."]
+    if reading.columns:
+        taken = "; ".join(f'{use} from "{header}"' for use, header in reading.columns.items())
+        lines.append(f"Columns: {taken}.")
+    if reading.passengers_in is not None:
+        lost = reading.passengers_not_placed
+        lines.append(
+            f"Passengers: {count(reading.passengers_in)} in, "
+            f"{count(reading.passengers_placed or 0)} placed, "
+            f"{count(sum(lost.values()))} not placed{f' ({_reasons(lost)})' if lost else ''}."
+        )
+    return lines
+
+
+def _reasons(counts: dict[str, float]) -> str:
+    return "; ".join(f"{reason}: {count(number)}" for reason, number in counts.items())
+
+
+def setting(value: object) -> Cell:
+    """An option's value in one cell, as it would be typed."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        parts = ("=".join(map(str, v)) if isinstance(v, list | tuple) else str(v) for v in value)
+        return "; ".join(parts) or None
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def _inputs(answer: Answer) -> Section:
+    scenario = answer.scenario
+    settings = scenario.settings
+    values = settings.to_dict() | {
+        "day": scenario.case_day,
+        "start_day": scenario.start_day,
+        "pooling": scenario.pooling,
+        "r0": scenario.disease.r0,
+    }
+    declared = {n: each for n, each in Settings.declared().items() if each.serves(answer.question)}
+    if settings.disease == Settings.declared()["disease"].default:
+        values["disease"] = settings.disease.name
+    given = {*settings.given, *settings.changed(), *["day"] * (scenario.case_day is not None)}
+    table = Table(
+        "Inputs",
+        [
+            Column("option", list(declared)),
+            Column("value", [setting(values[name]) for name in declared], EXACT),
+            Column("source", ["given" if name in given else "default" for name in declared]),
+            Column("meaning", [each.help for each in declared.values()], spare=1),
+        ],
+    )
+    disease = scenario.disease
+    stays = (f"{1 / rate:.3g}" for rate in (disease.r1, disease.r2, disease.r3, disease.r4))
+    text = (
+        "Mean days in each stage of {}: {} while a vaccine still works, {} more before becoming "
+        "infectious, {} infectious and {} isolated.".format(disease.name, *stays)
+        + f" Deaths per case: {disease.delta:g}. Deaths per million vaccinated: "
+        f"{disease.eta * 1e6:g}."
+    )
+    return Section(
+        "inputs", "Every input", [text] * ("disease" in declared), tables=[table], role="record"
+    )

@@ -1,0 +1,148 @@
+"""The view of a sweep. Cases stay in the order in which they were asked for."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from vaxsurge.core.sweep import Sweep, SweepCase
+from vaxsurge.report.draw.charts import Axis, lines, wide_ranging
+from vaxsurge.report.style import EXACT, PERCENT, ROUGH, count, counted, lives, percent, rough
+from vaxsurge.report.view import Chart, Column, Figure, Section, Table, View
+from vaxsurge.report.views import record
+from vaxsurge.report.views.data import field_columns
+from vaxsurge.report.views.notices import warnings
+
+#: Cases listed for people, and points on a chart's line.
+_LISTED, _POINTS = 40, 12
+_OUTCOMES = {
+    "total_deaths": "Best plan",
+    "kept_deaths": "Today's split",
+    "by_population_deaths": "Sharing by population",
+}
+
+
+def sweep_view(sweep: Sweep) -> View:
+    cases = sweep.cases
+    solved = [case for case in cases if case.total_deaths is not None]
+    options = list(cases[0].values)
+    figures = [Figure(count(len(cases)), "cases")]
+    verdict = f"None of the {counted(len(cases), 'case')} could be planned."
+    summary = [f"Today's plan, with nothing varied, has {rough(sweep.today_total_deaths)} deaths."]
+    if solved:
+        deaths = [case.total_deaths or 0 for case in solved]
+        regrets = [case.regret or 0 for case in solved]
+        verdict = (
+            f"Over {counted(len(solved), 'case')}, the best plan's deaths run from "
+            f"{rough(min(deaths))} to {rough(max(deaths))}."
+        )
+        summary.append(
+            f"Keeping today's split in place of each case's best costs {lives(_median(regrets))} "
+            f"in the middle case, and {rough(max(regrets))} at most."
+        )
+        figures += [
+            Figure(rough(_median(deaths)), "deaths", "in the middle case"),
+            Figure(rough(_median(regrets)), "lives of regret", "in the middle case"),
+        ]
+    if len(sweep.influences) > 1:
+        first = sweep.influences[0]
+        summary.append(
+            f"The assumption that matters most is {first.option}: alone, it explains "
+            f"{percent(first.on_log_deaths)} of the variance in log deaths."
+        )
+    statuses = Counter(case.status for case in cases)
+    if statuses["refused"]:
+        reason = next(case.note for case in cases if case.status == "refused")
+        summary.append(f"Refused: {counted(statuses['refused'], 'case')}. The first: {reason}")
+    if statuses["limit"]:
+        summary.append(f"The search hit its limit in {counted(statuses['limit'], 'case')}.")
+    charts = [_chart(option, solved) for option in options if _varies(option, solved)]
+    return View(
+        title="Sweep of what-ifs",
+        context=record.context(sweep.scenario, campaign=True),
+        verdict=verdict,
+        summary=summary,
+        figures=figures,
+        warnings=warnings(sweep.warnings),
+        sections=[
+            Section("cases", "The cases", (), (), charts, [_cases(cases, options)], "main"),
+            *_influences(sweep),
+            *record.record(sweep, limits=True),
+        ],
+        footnotes=record.footnotes(sweep.scenario, record.NOT_A_FORECAST),
+        data=partial(_data, cases, options),
+    )
+
+
+def _median(values: Sequence[float]) -> float:
+    ordered = sorted(values)
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def _varies(option: str, cases: Sequence[SweepCase]) -> bool:
+    return len({case.values[option] for case in cases}) > 1
+
+
+def _varied(cases: Sequence[SweepCase], options: Sequence[str]) -> list[Column]:
+    return [Column(name, [case.values[name] for case in cases], EXACT) for name in options]
+
+
+def _simulated(cases: Sequence[SweepCase], label: str) -> list[Column]:
+    runs = [case.simulated for case in cases]
+    return [
+        Column(label + part, [getattr(each, part, None) for each in runs], ROUGH, spare=2)
+        for part in (("mean", "low", "high") if any(runs) else ())
+    ]
+
+
+def _data(cases: Sequence[SweepCase], options: Sequence[str]) -> Table:
+    figures = dict.fromkeys((*_OUTCOMES, "lower_bound", "regret"), ROUGH)
+    results = field_columns(cases, {"status": None, **figures, "note": None})
+    return Table("Sweep", [*_varied(cases, options), *results, *_simulated(cases, "simulated_")])
+
+
+def _cases(cases: Sequence[SweepCase], options: Sequence[str]) -> Table:
+    shown = cases[:_LISTED]
+    columns = _varied(shown, options)
+    for name, label in (*_OUTCOMES.items(), ("regret", "Regret")):
+        spare = int(name == "by_population_deaths")
+        columns.append(Column(label, [getattr(case, name) for case in shown], ROUGH, spare=spare))
+    note = "Deaths under each plan. Regret is the lives lost by keeping today's split."
+    if len(cases) > _LISTED:
+        note += f" These are the first {_LISTED}; a CSV file or workbook has all {len(cases):,}."
+    return Table("Summary", [*columns, *_simulated(shown, "Simulated ")], note)
+
+
+def _influences(sweep: Sweep) -> list[Section]:
+    found = sweep.influences
+    columns = [
+        Column("Assumption", [each.option for each in found]),
+        Column("On deaths", [each.on_log_deaths for each in found], PERCENT, bars=True),
+        Column("On regret", [each.on_regret for each in found], PERCENT, bars=True),
+    ]
+    note = "The share of the variance that each explains alone, with deaths on a log scale."
+    section = Section(
+        "influences", "What matters most", tables=[Table("Influences", columns, note)]
+    )
+    return [section] if found else []
+
+
+def _chart(option: str, cases: Sequence[SweepCase]) -> Chart:
+    def draw() -> str:
+        levels = sorted({case.values[option] for case in cases})
+        # A random sample has a level for each case, so neighbours are grouped.
+        group_of = {level: n * _POINTS // len(levels) for n, level in enumerate(levels)}
+        groups: dict[int, list[SweepCase]] = {group: [] for group in group_of.values()}
+        for case in cases:
+            groups[group_of[case.values[option]]].append(case)
+        x = [_median([case.values[option] for case in group]) for group in groups.values()]
+        series = {
+            label: [
+                _median([getattr(case, name) or 0 for case in each]) for each in groups.values()
+            ]
+            for name, label in _OUTCOMES.items()
+        }
+        log = wide_ranging([value for values in series.values() for value in values])
+        return lines(x, series, Axis(option, zero=False), Axis("Deaths", log=log))
+
+    caption = f"The median over the cases at each value of {option}."
+    return Chart(f"deaths_by_{option}", f"Deaths against {option}", caption, draw)

@@ -1,0 +1,135 @@
+"""The director's questions: more staff, a later start, a wrong assumption, a fairer split."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from vaxsurge.core.briefing import Briefing, CasesOverTime, Delay, StaffLevel, Stress
+from vaxsurge.core.plan import FrontierPoint, Plan
+from vaxsurge.report.draw.charts import Axis, lines, wide_ranging
+from vaxsurge.report.style import ROUGH, count, day, exact, lives, percent, rough
+from vaxsurge.report.view import Chart, Column, Section, Table
+
+_THEIRS = "Sharing by population"
+
+
+def what_ifs(plan: Plan, briefing: Briefing) -> list[Section]:
+    charts, gists = [], []
+    if briefing.cases_over_time:
+        charts.append(_cases(briefing.cases_over_time))
+    if len(briefing.staff_levels) > 1:
+        charts.append(_staff(plan, briefing.staff_levels))
+    if len(briefing.delays) > 1:
+        charts.append(_delay(plan, briefing.delays))
+        gists.append(charts[-1].caption)
+    if len(frontier := plan.frontier or briefing.frontier) > 1:
+        charts.append(_frontier(frontier))
+    sections = []
+    if charts:
+        title = "Time, staff and fairness"
+        sections.append(
+            Section("what-ifs", title, charts=charts, role="detail", gist=" ".join(gists))
+        )
+    if plan.frontier:
+        columns = [
+            Column("Worst deaths per 100,000", [p.worst_deaths_per_100k for p in frontier], ROUGH),
+            Column("Deaths in all", [p.total_deaths for p in frontier], ROUGH, bars=True),
+        ]
+        sections.append(
+            Section("frontier", "The price of fairness", tables=[Table("Fairness", columns)])
+        )
+    if briefing.stresses:
+        sections.append(_stresses(briefing.stresses))
+    return sections
+
+
+def _cases(cases: CasesOverTime) -> Chart:
+    series = {"This plan": cases.plan, _THEIRS: cases.by_population}
+    return Chart(
+        "cases_over_time",
+        "Cases over time",
+        f"By {day(round(cases.days[-1]))}, expect {rough(cases.plan[-1])} cases under this plan "
+        f"and {rough(cases.by_population[-1])} when sharing by population.",
+        partial(lines, cases.days, series, Axis("Days since the exposure"), Axis("Cases so far")),
+    )
+
+
+def _staff(plan: Plan, levels: Sequence[StaffLevel]) -> Chart:
+    best = [level.best_deaths for level in levels]
+    theirs = [level.by_population_deaths for level in levels]
+    fewer = [level for level in levels if level.total_staff < plan.total_staff]
+    more = [level for level in levels if level.total_staff > plan.total_staff]
+    told = [
+        f"With {count(level.total_staff)} vaccinators, the best split has "
+        f"{rough(level.best_deaths)} deaths."
+        for level in (*fewer[-1:], *more[:1])
+    ]
+    draw = partial(
+        lines,
+        [level.total_staff for level in levels],
+        {"Best split": best, _THEIRS: theirs},
+        Axis("Vaccinators in all", zero=False),
+        Axis("Deaths", log=wide_ranging([*best, *theirs])),
+        (plan.total_staff, plan.total_deaths, "This plan"),
+    )
+    return Chart("deaths_by_staff", "Deaths against total staff", " ".join(told), draw)
+
+
+def _delay(plan: Plan, delays: Sequence[Delay]) -> Chart:
+    start = plan.scenario.start_day
+    later = [each for each in delays if each.start_day > start]
+    told = []
+    for each in (*later[:1], *later[1:][-1:]):
+        late = exact(round(each.start_day - start, 2))
+        told.append(
+            f"Starting {late} day{'s' * (late != '1')} later costs "
+            f"{lives(each.total_deaths - plan.total_deaths)}."
+        )
+    draw = partial(
+        lines,
+        [each.start_day for each in delays],
+        {"Deaths": [each.total_deaths for each in delays]},
+        Axis("Day on which vaccination starts", zero=False),
+        Axis("Deaths"),
+        (start, plan.total_deaths, "This plan"),
+    )
+    return Chart("cost_of_delay", "The cost of delay", " ".join(told), draw)
+
+
+def _frontier(points: Sequence[FrontierPoint]) -> Chart:
+    ordered = sorted(points, key=lambda point: point.worst_deaths_per_100k)
+    fairest, fewest = ordered[0], ordered[-1]
+    draw = partial(
+        lines,
+        [point.worst_deaths_per_100k for point in ordered],
+        {"Deaths": [point.total_deaths for point in ordered]},
+        Axis("Deaths per 100,000 in the worst-off destination", zero=False),
+        Axis("Deaths in all", zero=False),
+    )
+    caption = (
+        f"Bringing the worst-off destination from {rough(fewest.worst_deaths_per_100k)} to "
+        f"{rough(fairest.worst_deaths_per_100k)} deaths per 100,000 costs "
+        f"{lives(fairest.total_deaths - fewest.total_deaths)} in all."
+    )
+    return Chart("frontier", "The price of fairness", caption, draw)
+
+
+def _stresses(stresses: Sequence[Stress]) -> Section:
+    kept = [each.kept_deaths for each in stresses]
+    ahead = sum(each.kept_deaths < each.by_population_deaths for each in stresses)
+    regret = max(
+        1 - each.best_deaths / each.kept_deaths if each.kept_deaths else 0 for each in stresses
+    )
+    text = (
+        f"If one assumption is wrong, deaths under this plan run from {rough(min(kept))} to "
+        f"{rough(max(kept))}. It beats sharing by population in {ahead} of the {len(stresses)} "
+        f"cases tried, and replanning would save at most {percent(max(regret, 0))} of the deaths."
+    )
+    columns = [
+        Column("If instead", [each.label for each in stresses]),
+        Column("Deaths under this plan", kept, ROUGH, bars=True),
+        Column("After replanning", [each.best_deaths for each in stresses], ROUGH),
+        Column(_THEIRS, [each.by_population_deaths for each in stresses], ROUGH),
+    ]
+    tables = [Table("Stresses", columns)]
+    title = "If an assumption is wrong"
+    return Section("stresses", title, [text], tables=tables, role="detail", gist=text)

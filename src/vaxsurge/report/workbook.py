@@ -1,0 +1,101 @@
+"""A view as an Excel workbook, with real numbers, formats and frozen headers."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import xlsxwriter
+
+from vaxsurge.report.style import printable
+from vaxsurge.report.view import Cell, Column, Table, View
+
+_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1B3A5C", "valign": "vcenter"}
+_EDITABLE = {"bg_color": "#FFF6D6", "border": 1, "border_color": "#E0D5A8"}
+_TOTAL = {"bold": True, "top": 1}
+_WIDEST = 90
+
+
+def to_workbook(view: View) -> bytes:
+    # The first sheet is the table for machines, which holds all that the main section's does.
+    sections = view.having("answer", "detail", "record")
+    data = view.data()
+    tables = [table for section in sections for table in section.tables]
+    return write_sheets([data, *tables, _notes(view, data)], view.title)
+
+
+def _notes(view: View, data: Table) -> Table:
+    def rows() -> Iterator[tuple[str, str]]:
+        yield view.title, "; ".join(view.context)
+        yield from (("Answer", text) for text in (view.verdict, *view.summary))
+        yield from (("Rests on", text) for text in view.assumptions)
+        yield from (("Warning", text) for text in view.warnings)
+        if any(column.editable for column in data.columns):
+            yield (
+                "Trying your own split",
+                f"Edit the shaded column of the {data.name} sheet, save, and give this file to "
+                "vaxsurge evaluate. The other figures in this workbook do not recalculate.",
+            )
+        for section in view.sections:
+            notes = [
+                table.note for table in section.tables if table.note and section.role != "main"
+            ]
+            yield from ((section.title, text) for text in (*section.text, *section.points, *notes))
+        yield from (("Source", text) for text in view.footnotes)
+
+    topics, notes = zip(*rows(), strict=True)
+    return Table("Notes", [Column("topic", topics), Column("note", notes)])
+
+
+def write_sheets(tables: Sequence[Table], title: str) -> bytes:
+    """A sheet for each table, with its header in the first row."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"title": title})
+        for table in tables:
+            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\]", " ", table.name)[:31])
+            has_totals = bool(table.totals())
+            for number, column in enumerate(table.columns):
+                _write_column(book, sheet, number, column, has_totals)
+            labels = [column.label for column in table.columns]
+            sheet.freeze_panes(1, labels.index("destination") + 1 if "destination" in labels else 0)
+            sheet.set_row(0, 22)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            sheet.repeat_rows(0)
+    return content.getvalue()
+
+
+def _write_column(book: Any, sheet: Any, number: int, column: Column, has_totals: bool) -> None:
+    longest = max(map(len, map(column.show, column.values)), default=0)
+    look: dict[str, object] = {
+        "num_format": column.style.excel if column.style else "@" if longest < 250 else "General",
+        "align": "right" if column.style else "left",
+        "valign": "top",
+        "text_wrap": longest > _WIDEST,
+    }
+    body = book.add_format(look | _EDITABLE if column.editable else look)
+    # Rows that the user adds take the column's format, which keeps a code's leading zeros.
+    width = min(max(longest, len(column.label) + 1, 8) + 2, _WIDEST)
+    sheet.set_column(number, number, width, book.add_format(look))
+    _write(sheet, 0, number, column.label, book.add_format(_HEADER | {"align": look["align"]}))
+    for row, value in enumerate(column.values, 1):
+        _write(sheet, row, number, value, body)
+    if has_totals:
+        _write(sheet, len(column.values) + 1, number, column.total, book.add_format(look | _TOTAL))
+    if column.editable:
+        rule = {"validate": "integer", "criteria": ">=", "value": 0}
+        message = {"error_message": "Give a whole number, zero or more."}
+        sheet.data_validation(1, number, len(column.values), number, rule | message)
+
+
+def _write(sheet: Any, row: int, number: int, value: Cell, look: Any) -> None:
+    # Never the general `write`, which would turn a name into a formula or a link.
+    if value is None or value == "":
+        sheet.write_blank(row, number, None, look)
+    elif isinstance(value, str):
+        text = printable(value)
+        # XlsxWriter passes a string of this shape through as its own markup.
+        sheet.write_string(row, number, text + " " * text.startswith("<r>"), look)
+    else:
+        sheet.write_number(row, number, value, look)
