@@ -1,0 +1,227 @@
+"""Scenario files, disease files, saved results and a workbook's record of its inputs."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vaxsurge.core.disease import SMALLPOX, Disease
+from vaxsurge.core.messages import InputError, suggest
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.settings import Settings
+from vaxsurge.core.source import ReadOptions
+from vaxsurge.core.version import FORMAT_VERSION
+from vaxsurge.read import headers, limits
+from vaxsurge.read.cells import words
+from vaxsurge.read.files import File, Upload
+from vaxsurge.read.sheet import Sheet, from_records
+from vaxsurge.read.text import decode
+
+
+def document_type(file: File) -> str | None:
+    """ "json", "toml", or None for a table."""
+    suffix = file.name.lower().rpartition(".")[2]
+    if suffix in ("json", "toml"):
+        return suffix
+    return "json" if decode(file.head(64)).lstrip().startswith("{") else None
+
+
+def _text(file: File) -> str:
+    if file.size > limits.DOCUMENT_BYTES:
+        way_out = "Check that it is the right file."
+        raise limits.too_large(file.name, limits.DOCUMENT_BYTES, "bytes", file.option, way_out)
+    text = decode(file.head(file.size)).replace("\r\n", "\n").replace("\r", "\n").strip()
+    if text.startswith("```") and text.endswith("```"):
+        text = text.partition("\n")[2].removesuffix("```")
+    if not text:
+        raise file.error("is empty. Save it again.")
+    return text
+
+
+def _toml(file: File) -> dict[str, Any]:
+    import tomllib
+
+    text = _text(file)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as cause:
+        hint = "Write each line as key = value, with text in straight quotation marks"
+        if "\\" in text:
+            hint += ", and / for \\ in paths"
+        raise file.error(f"is not valid TOML: {cause}. {hint}.") from None
+
+
+def names_a_file(disease: object) -> bool:
+    is_text = isinstance(disease, str) and disease.strip().lower() != SMALLPOX.name
+    return is_text or isinstance(disease, os.PathLike | Upload)
+
+
+def read_disease(file: File) -> Disease:
+    table = _toml(file)
+    try:
+        return Disease.from_dict(table)
+    except InputError as fault:
+        raise InputError(f"{file.name}: {fault}", "disease") from None
+
+
+@dataclass
+class ScenarioFile:
+    options: dict[str, object] = field(default_factory=dict)
+    tables: list[object] = field(default_factory=list)
+
+
+def read_scenario(file: File, question: str) -> ScenarioFile:
+    declared = Settings.declared()
+    known = [*declared, *ReadOptions.declared(), "file", "files", "destinations"]
+    values: dict[str, object] = {}
+    faults = []
+    for key, value in _toml(file).items():
+        name = key.strip().lower().replace("-", "_")
+        if name not in known:
+            faults.append(f"{file.name} has the unknown key {key!r}. {suggest(name, known)}")
+        elif name in values:
+            faults.append(f"{file.name} gives {key!r} twice. Delete one.")
+        values[name] = value
+    if faults:
+        raise InputError("\n".join(faults), "file")
+    found = ScenarioFile()
+    for name, value in values.items():
+        if name in ("file", "files"):
+            found.tables += _beside(file, name, value)
+        elif name == "destinations":
+            found.tables.append(_inline(file, value, known))
+        elif name == "populations":
+            found.options[name] = _beside(file, name, value)
+        elif name == "cases" or (name == "disease" and names_a_file(value)):
+            if not isinstance(value, str):
+                raise file.error(f"has {name} = {value!r}. Give one file's name, in quotes.")
+            found.options[name] = _beside(file, name, value)[0]
+        # One scenario serves every question, so each takes the settings that it can use.
+        elif name not in declared or declared[name].serves(question):
+            _check_value(file.name, name, value)
+            found.options[name] = value
+    return found
+
+
+def _check_value(label: str, name: str, value: object) -> None:
+    try:
+        (Settings() if name in Settings.declared() else ReadOptions()).updated({name: value})
+    except InputError as fault:
+        raise InputError(f"{label}: {fault}", "file") from None
+
+
+def _beside(file: File, key: str, value: object) -> list[object]:
+    if file.path is None:
+        raise file.error(
+            f"names another file ({key} = {value!r}), which an upload may not do. Delete that "
+            "line, and upload the other file too."
+        )
+    names = value if isinstance(value, list) else [value]
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        raise file.error(f"has {key} = {value!r}. Give files' names, in quotes.")
+    # A scenario written on Windows must run elsewhere.
+    return [file.path.parent / name.strip().replace("\\", "/") for name in names]
+
+
+def _inline(file: File, rows: object, options: list[str]) -> Sheet:
+    if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
+        raise file.error("must list each destination under its own [[destinations]] line.")
+    columns = [*headers.SPELLINGS[headers.DESTINATIONS]]
+    records = []
+    for number, row in enumerate(rows, 1):
+        record = {key.strip().lower().replace("-", "_"): value for key, value in row.items()}
+        if "name" in record and "destination" not in record:
+            record["destination"] = record.pop("name")
+        for key in record:
+            if key not in columns:
+                moved = "Move it above the first [[destinations]] line."
+                raise InputError(
+                    f"{file.name}, destination {number} has the unknown key {key!r}. "
+                    + (moved if key in options else suggest(key, columns)),
+                    "file",
+                )
+        records.append(record)
+    return from_records(records, file.name, "file")
+
+
+def read_saved(file: File, question: str) -> Scenario:
+    import json
+
+    text = _text(file)
+    way_out = "Use a file that --json or -o wrote, unchanged."
+    try:
+        saved = json.loads(text)
+    except (ValueError, RecursionError) as cause:
+        raise file.error(f"is damaged: it is not valid JSON ({cause}). {way_out}") from None
+    version = saved.get("format_version") if isinstance(saved, dict) else None
+    if not isinstance(version, int | float) or not version >= 1:
+        raise file.error(f"is not a saved result: it has no format_version. {way_out}")
+    if version > FORMAT_VERSION:
+        raise file.error(
+            f"has format_version {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade vaxsurge."
+        )
+    if saved.get("kind") in ("diff", "reproduction"):
+        raise file.error(f"is a saved {saved['kind']}, which has no table. Give a saved plan.")
+    try:
+        scenario = Scenario.from_inputs(saved["inputs"])
+        _check_record(scenario)
+    except InputError as fault:
+        raise file.error(f"is damaged. {fault}") from None
+    except KeyError as key:
+        raise file.error(f"is damaged: {key} is missing. {way_out}") from None
+    except (TypeError, ValueError, AttributeError):
+        raise file.error(f"is damaged: its inputs have the wrong shape. {way_out}") from None
+    idle = {name: None for name, o in Settings.declared().items() if not o.serves(question)}
+    return replace(scenario, settings=scenario.settings.updated(idle))
+
+
+def _check_record(scenario: Scenario) -> None:
+    """The parts of a saved result that nothing checks on building."""
+    source = scenario.source
+    texts: list[object] = [source.population_vintage or ""]
+    counts: list[object] = [source.case_day or 0]
+    for notice in source.warnings:
+        texts += [notice.code, notice.message, notice.destination or ""]
+    for each in source.readings:
+        texts += [each.file, each.kind, each.sheet or "", *each.columns.values()]
+        counts += [each.rows, each.rows_used, each.rows_merged, *each.rows_left_out.values()]
+        counts += [each.passengers_in or 0, each.passengers_placed or 0]
+        counts += each.passengers_not_placed.values()
+    sound = all(isinstance(count, int | float) and 0 <= count < 1e15 for count in counts)
+    if not sound or not all(isinstance(text, str) for text in texts):
+        raise ValueError
+
+
+def read_inputs_sheet(sheets: list[Sheet], question: str) -> dict[str, object]:
+    """The settings that a workbook of ours was made with, where this question takes them."""
+    sheet = next((sheet for sheet in sheets if sheet.name == "Inputs"), None)
+    if sheet is None:
+        return {}
+    declared = Settings.declared()
+    found: dict[str, object] = {}
+    columns: list[str] = []
+    for number, row in enumerate(sheet.rows(), 1):
+        if not {"option", "value", "source"} <= set(columns):
+            columns = [words(cell).lower() for cell in row]
+            continue
+        cells = dict(zip(columns, row, strict=False))
+        name, value = words(cells["option"]).replace("-", "_"), cells["value"]
+        given = words(cells["source"]).lower() == "given" or name == "day"
+        if given and words(value) and name in declared and declared[name].serves(question):
+            found[name] = _setting(value)
+            _check_value(f"{sheet.label}, row {number}", name, found[name])
+    return found
+
+
+def _setting(cell: object) -> object:
+    """A setting with several parts is written as JSON."""
+    import json
+
+    if not isinstance(cell, str):
+        return cell
+    try:
+        value = json.loads(cell)
+    except (ValueError, RecursionError):
+        return words(cell)
+    return value if isinstance(value, list | Mapping) else words(cell)

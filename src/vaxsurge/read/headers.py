@@ -1,0 +1,137 @@
+"""The columns that each kind of file has, and what people call them.
+
+Spellings are in lower case with no spaces or punctuation, the most trusted first.
+"""
+
+DESTINATIONS = "destination table"
+T100 = "T-100 extract"
+FLIGHTS = "flight list"
+MANIFEST = "manifest"
+LINE_LIST = "line list"
+CENSUS = "Census file"
+
+_PLACE = (
+    "destination destinationname dest metro metroarea metroname metropolitanarea cbsaname "
+    "cbsatitle msa destinationcity place jurisdiction"
+)
+_AIRPORT = (
+    "airport iata iatacode airportcode airportiata destinationairport destairport "
+    "destinationairportcode destinationcode destcode destinationiata destiata arrivalairport "
+    "arrairport toairport"
+)
+_PASSENGERS = "passengers pax passengercount paxcount travellers travelers enplanements onboard"
+_ROUTE = {
+    "origin": "origin originairport originairportcode origincode originiata orig from fromairport "
+    "departureairport depairport departingairport departure dep",
+    "destination": f"finaldestination finaldest dest destination to {_AIRPORT} arrival arr "
+    "arrivingat arrivalstation",
+    "origin_id": "originairportid",
+    "destination_id": "destairportid",
+}
+_COUNTS = {"passengers": _PASSENGERS, "seats": "seats seatcapacity capacity availableseats"}
+_STATE = "state statecode stateabbr st province"
+
+SPELLINGS: dict[str, dict[str, str]] = {
+    DESTINATIONS: {
+        "id": "id destinationid cbsa cbsacode geoid fips fipscode censuscode",
+        "destination": f"{_PLACE} city cityname name town location area county region",
+        "state": _STATE,
+        "airport": f"{_AIRPORT} code",
+        "airports": "airports",
+        "population": "population pop popn popestimate residents inhabitants populationsize",
+        "passengers": f"{_PASSENGERS} exposed",
+        "infected": "infected infectedpassengers infections initialinfected",
+        "cases": "cases casecount confirmedcases reportedcases identifiedcases casesreported",
+        "existing_staff": "existingstaff existingvaccinators currentstaff localstaff existing",
+        "min_staff": "minstaff minimumstaff staffmin minvaccinators",
+        "max_staff": "maxstaff maximumstaff staffmax maxvaccinators",
+        "in_scope": "inscope scope",
+        "arrival_day": "arrivalday staffarrivalday",
+        "vaccinated": "vaccinated alreadyvaccinated peoplevaccinated",
+        "staff": "staff vaccinators plannedstaff",
+        "latitude": "latitude lat",
+        "longitude": "longitude lon lng long",
+        "passengers_estimated": "passengersestimated",
+    },
+    T100: {
+        **_ROUTE,
+        **_COUNTS,
+        "year": "year yr",
+        "quarter": "quarter qtr",
+        "month": "month",
+        "destination_country": "destcountry",
+    },
+    FLIGHTS: {
+        **_ROUTE,
+        **_COUNTS,
+        "load_factor": "loadfactor lf",
+        "date": "date fldate flightdate departuredate depdate dateofflight traveldate",
+        "year": "year",
+        "month": "month",
+        "day": "day dayofmonth",
+        "time": "actualdeparturetime actualdeparture actualdeptime actualdep actualtime atd actual "
+        "deptime departuretime departuredatetime departure departs departed dep time localtime "
+        "datetime dateandtime timestamp",
+        "scheduled": "scheduleddeparturetime scheduleddeparture scheddeptime crsdeptime "
+        "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime std scheduled sched",
+        "delay": "depdelay departuredelay",
+        "arrival_time": "actualarrivaltime actualarrival ata arrtime arrivaltime",
+        "scheduled_arrival": "scheduledarrivaltime scheduledarrival schedarrtime crsarrtime sta",
+        "elapsed": "actualelapsedtime",
+        "cancelled": "cancelled canceled iscancelled iscanceled",
+        "status": "status flightstatus remarks",
+    },
+    MANIFEST: _ROUTE,
+    LINE_LIST: {
+        "id": "caseid id casenumber caseno",
+        "destination": _PLACE,
+        "airport": _AIRPORT,
+        "city": "city cityname town cityofresidence residencecity location",
+        "county": "county countyname countyofresidence residencecounty countyfips fips",
+        "country": "country reportingcountry reportingctry",
+        "state": _STATE,
+        "onset": "onset onsetdate dateonset dateofonset dtonset onsetdt symptomonset "
+        "symptomonsetdate dateofsymptomonset dateonsetsymptoms illnessonset illnessonsetdate "
+        "onsetdatetime",
+        "onset_time": "onsettime timeofonset timeonset",
+        "reported": "reported reportdate reporteddate datereported dateofreport datereport "
+        "dtreport reportdt report reportedon notified notificationdate datenotified "
+        "dateofnotification dateconfirmation confirmationdate dateconfirmed dateofconfirmation",
+        "status": "casestatus classification caseclassification finalclassification status "
+        "casedefinition",
+        "ill": "ill sick iscase",
+        "traveller": "traveller traveler exposedtraveller exposedtraveler istraveller istraveler "
+        "onflight waspassenger exposed",
+        "cases": "cases casecount newcases",
+    },
+    CENSUS: {
+        "cbsa": "cbsa cbsacode",
+        "title": "cbsatitle",
+        "name": "name ctyname countycountyequivalent",
+        "level": "lsad",
+        "summary_level": "sumlev",
+        "fips": "stcou",
+        "state_fips": "fipsstatecode state",
+        "county_fips": "fipscountycode county",
+        "population": "popestimate",
+    },
+}
+
+#: Columns that only help to tell the kinds apart. Their cells are never read.
+CLUES = {
+    "person": "passengername paxname fullname lastname surname familyname firstname givenname "
+    "name passenger traveller traveler seat seatno seatnumber dob dateofbirth birthdate passport "
+    "passportno passportnumber pnr recordlocator bookingref bookingreference email phone "
+    "passengerid paxid ticket ticketnumber",
+    "flight": "flight flightno flightnumber flightnum flt fltno",
+    "bts": "uniquecarrier uniquecarriername departuresperformed departuresscheduled airlineid",
+}
+
+#: Columns that should hold airport codes. Of several candidates, the one that does is taken.
+CODE_FIELDS = ("airport", "origin", "destination")
+
+#: Words that don't change what a header means: "Total population", "No. of passengers".
+FILLER = frozenset(
+    {"total", "number", "num", "no", "n", "of", "est", "estimate", "estimated", "count", "local"}
+    | {"originating", "domestic", "departing", "exposed", "metro", "resident", "city"}
+)

@@ -1,0 +1,192 @@
+"""From whatever the user has to a Scenario."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.messages import InputError, Progress, suggest
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.settings import Settings
+from vaxsurge.core.source import ReadOptions, Source
+from vaxsurge.read import documents, headers
+from vaxsurge.read.destinations import read_destinations
+from vaxsurge.read.files import File, Upload
+from vaxsurge.read.job import Job
+from vaxsurge.read.opening import choose_table, sheets_of
+from vaxsurge.read.parts import add_up
+from vaxsurge.read.sheet import is_frame
+from vaxsurge.read.table import Table
+
+_DATES = ("exposure_start", "exposure_end", "as_of")
+
+
+@dataclass
+class _Request:
+    """The source taken apart: a finished scenario or tables, and the options for either."""
+
+    options: dict[str, object]
+    base: Scenario | None = None
+    tables: list[object] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
+
+    def file(self, source: object, option: str) -> File:
+        file = File.of(source, option)
+        self.paths += [str(file.path)] if file.path else []
+        return file
+
+
+def load(
+    source: object,
+    options: Mapping[str, object],
+    *,
+    question: str = "plan",
+    progress: Progress | None = None,
+) -> Scenario:
+    """Read `source` under `options`, which mixes the names of ReadOptions and Settings.
+
+    `source` is a path, an Upload or a list of them; a data frame; a list of row dicts or of
+    Destination objects; or a Scenario. A file is a table, a scenario TOML or a saved JSON result.
+    """
+    request = _request(source, options, question)
+    job = _job(request, question, progress)
+    if request.base is None:
+        tables = _tables(request, job)
+        base = Scenario(tuple(_read(tables, job)))
+    else:
+        base = request.base
+    destinations, earlier = base.destinations, base.source
+    cases = request.options.get("cases")
+    if cases is not None or any(getattr(job.options, name) for name in _DATES):
+        from vaxsurge.read.counting import count_cases
+
+        destinations, earlier = count_cases(base, cases, job)
+    job.refuse_idle_options()
+    vintages = [earlier.population_vintage] if earlier.population_vintage else []
+    vintages += [each for each in job.vintages if each not in "".join(vintages)]
+    record = Source(
+        earlier.options.updated({name: getattr(job.options, name) for name in job.options.given}),
+        (*earlier.readings, *job.readings),
+        tuple(dict.fromkeys((*earlier.warnings, *job.warnings))),
+        earlier.case_day,
+        "; ".join(vintages) or None,
+        tuple(dict.fromkeys((*earlier.paths, *request.paths, *job.paths))),
+    )
+    return Scenario(destinations, job.settings, record)
+
+
+def origins(source: object, options: Mapping[str, object]) -> list[str]:
+    """The origin airports that the files offer, in alphabetical order of code."""
+    from vaxsurge.read.routes import Routes
+
+    request = _request(source, options, "destinations")
+    job = _job(request, "destinations", None)
+    found: set[str] = set()
+    for each in request.tables:
+        table = choose_table(sheets_of(each, "file", job), job)
+        if table.kind != headers.DESTINATIONS:
+            found |= Routes(table).offered()
+    return sorted(found)
+
+
+def _request(source: object, options: Mapping[str, object], question: str) -> _Request:
+    known = [*Settings.declared(), *ReadOptions.declared()]
+    for name in options:
+        if name not in known:
+            raise InputError(f"There is no option {name!r}. {suggest(name, known)}")
+    request = _Request(dict(options))
+    items = list(source) if isinstance(source, list | tuple) else [source]
+    if not items:
+        raise InputError("There are no destinations. Give a file, or at least one row.", "file")
+    if all(isinstance(item, Destination) for item in items):
+        items = [Scenario(tuple(items))]
+    elif all(isinstance(item, Mapping) for item in items):
+        items = [items]
+    for item in items:
+        if isinstance(item, Scenario):
+            request.base = item
+        elif is_frame(item) or isinstance(item, list):
+            request.tables.append(item)
+        elif (kind := documents.document_type(file := request.file(item, "file"))) == "json":
+            request.base = documents.read_saved(file, question)
+        elif kind == "toml":
+            scenario = documents.read_scenario(file, question)
+            request.options = scenario.options | request.options
+            request.tables += scenario.tables
+            if len(items) == 1 and not scenario.tables:
+                raise file.error('names no table. Add file = "NAME.csv", or [[destinations]].')
+        else:
+            request.tables.append(file)
+    if request.base is not None and len(items) > 1:
+        raise InputError("A saved result can't be added to other files. Give it alone.", "file")
+    if request.base is None and not request.tables:
+        raise InputError("There are no destinations. Give a table too.", "file")
+    return request
+
+
+def _label(source: object) -> str:
+    if isinstance(source, Upload):
+        return File.of(source, "file").name
+    if isinstance(source, str | os.PathLike):
+        return str(source).replace("\\", "/").rpartition("/")[2] or str(source)
+    return "the data frame" if is_frame(source) else "the list of rows"
+
+
+def _job(request: _Request, question: str, progress: Progress | None) -> Job:
+    reading = {k: v for k, v in request.options.items() if k in ReadOptions.declared()}
+    settings = {k: v for k, v in request.options.items() if k not in reading}
+    census: list[object] = []
+    if (given := reading.get("populations")) is not None:
+        census = list(given) if isinstance(given, list | tuple) else [given]
+        reading["populations"] = [_label(each) for each in census] or None
+    if reading.get("cases") is not None:
+        reading["cases"] = _label(reading["cases"])
+    if documents.names_a_file(disease := settings.get("disease")):
+        try:
+            file = request.file(disease, "disease")
+        except InputError as fault:
+            raise InputError(
+                f"--disease takes smallpox or a TOML file. {fault}", "disease"
+            ) from None
+        settings["disease"] = documents.read_disease(file)
+    before = request.base.settings if request.base else Settings()
+    options = ReadOptions().updated(reading)
+    options = replace(options, origin=tuple(dict.fromkeys(map(str.upper, options.origin))))
+    if request.base and options.cases:
+        # They described the earlier count.
+        before = before.updated({"day": None, "seen": None})
+    return Job(options, before.updated(settings), question, progress, census)
+
+
+def _tables(request: _Request, job: Job) -> list[Table]:
+    tables = []
+    for source in request.tables:
+        sheets = sheets_of(source, "file", job)
+        tables.append(choose_table(sheets, job))
+        if tables[-1].kind == headers.DESTINATIONS:
+            saved = documents.read_inputs_sheet(sheets, job.question)
+            stale = ("day", "seen") if job.options.cases or job.options.as_of else ()
+            job.settings = job.settings.updated(
+                {k: v for k, v in saved.items() if k not in request.options and k not in stale}
+            )
+    seen = []
+    for table in tables:
+        if (mark := (table.sheet.length, table.sheet.head)) in seen:
+            job.warn(
+                "file_repeated",
+                f"{table.label} looks the same as an earlier file, and its passengers are counted "
+                "again. If it is a copy, drop it.",
+            )
+        seen.append(mark)
+    return tables
+
+
+def _read(tables: list[Table], job: Job) -> list[Destination]:
+    listed = [table for table in tables if table.kind == headers.DESTINATIONS]
+    parts = [read_destinations(table, len(tables) == 1) for table in listed]
+    traffic = [table for table in tables if table not in listed]
+    if not traffic and not job.options.local_exposed:
+        return add_up(parts, job)
+    from vaxsurge.read.placing import read_traffic
+
+    return read_traffic(traffic, parts, job)

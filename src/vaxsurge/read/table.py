@@ -1,0 +1,233 @@
+"""A sheet whose header is known: its data rows, its faults and the record of its reading."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from operator import itemgetter
+from typing import Any
+
+from vaxsurge.core.messages import InputError
+from vaxsurge.core.source import Reading
+from vaxsurge.read import headers, limits
+from vaxsurge.read.cells import Cell, quoted, words
+from vaxsurge.read.columns import Header
+from vaxsurge.read.job import Job
+from vaxsurge.read.sheet import Sheet
+
+_FAULTS_SHOWN = 10
+#: Past this many, the file is wrong as a whole, and reading on tells the user nothing.
+_FAULTS_SOUGHT = 1000
+_PROGRESS_ROWS = 1 << 15
+_TOTAL = re.compile(
+    r"(?i)((grand|sub)[ -]?)?totals?\b.*|.* (sub)?totals?|overall|summe|gesamt|totaal|totale"
+    r"|(?-i:[Ss]um|[Aa]ll):?|all (destinations|cities|airports|flights)"
+)
+_NOTE = re.compile(
+    r"(?i)(sources?|notes?|footnotes?)\b ?\d?[:.]|[*\u2020\u2021\u00a9]|# |//|```|\(\d\) |\d/ "
+    r"|(generated|exported|prepared|printed|downloaded|last updated|end of)\b"
+)
+_SCALED = re.compile(r"(?i)thousand|million|\b000s?\b|\b1,?000s\b|[(\[][km][)\]]|%|percent|\bper\b")
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|-+|n|#|%|no\.|(in )?(people|persons?|count|number|days?|text|name|code|date"
+    r"|units?|thousands|millions|degrees|iata|pax|passengers|hh:?mm|[ymd/-]{8,10})"
+)
+
+
+class Table:
+    def __init__(self, sheet: Sheet, header: Header, kind: str, job: Job) -> None:
+        self.sheet, self.header, self.kind, self.job = sheet, header, kind, job
+        self.label = sheet.label
+        #: Whether its rows may be about people, so that messages must take care what they quote.
+        self.private = kind in (headers.MANIFEST, headers.LINE_LIST) or (
+            kind != headers.DESTINATIONS and "person" in header.candidates("clues")
+        )
+        self.columns = {
+            field: self._one(field, columns) for field, columns in header.candidates(kind).items()
+        }
+        fields = [*headers.SPELLINGS[kind], *headers.CLUES]
+        job.columns_used.update(f for f in fields if header.named(job.chosen.get(f, "\0")))
+        #: The lines above the header.
+        self.title = [" ".join(map(words, row)).strip() for row in sheet.head[: header.index]]
+        self.count = 0
+        self.left_out: Counter[str] = Counter()
+        self._faults: dict[tuple[int, str], str | None] = {}
+        self._units: list[str] = []
+
+    def _one(self, field: str, columns: list[int]) -> int:
+        texts = self.header.texts
+        if self.kind == headers.CENSUS:
+            return max(columns, key=lambda column: texts[column].upper())  # The latest year.
+        if any(self.header.values(c) != self.header.values(columns[0]) for c in columns[1:]):
+            listed = " and ".join(f"{texts[c]!r} (column {c + 1})" for c in columns)
+            raise InputError(
+                f"{self.label}: {listed} could each be {field}. Rename or delete one, or choose "
+                f"with --column {field}=HEADER.",
+                "column",
+            )
+        return columns[0]
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.columns
+
+    def heading(self, field: str) -> str:
+        return self.header.texts[self.columns[field]] if field in self else field
+
+    def rows(self, *fields: str, most: int = 0, unit: str = "rows") -> Iterator[tuple[Any, ...]]:
+        """Each data row's cells in these columns, then its number. Absent columns are blank.
+
+        The first field is the one that names the row.
+        """
+        # Each row gains a blank and its number at its end, so that one call picks everything.
+        pick = itemgetter(*(self.columns.get(field, -2) for field in fields), -1)
+        key, width = self.columns.get(fields[0], 0), len(self.header.texts)
+        most = most or limits.ROWS
+        start = self.header.index + 1
+        self.count, self.left_out = 0, Counter()
+        ordinary: set[Cell] = set()
+        apart = False
+        body = islice(self.sheet.rows(), start, None)
+        for number, row in enumerate(body, start + self.sheet.first_row):
+            if not number % _PROGRESS_ROWS:
+                self._report(number)
+            # Most rows of a long file start like one already seen, and need no closer look.
+            if len(row) != width or row[key] not in ordinary or row[0] not in ordinary:
+                reason = self._not_data(number, row, key, apart)
+                if reason is not None:
+                    apart = True
+                    if reason:
+                        self.count += 1
+                        self.left_out[reason] += 1
+                    continue
+                if len(ordinary) < 100_000 and words(row[key]):
+                    ordinary.update((row[key], row[0] if words(row[0]) else row[key]))
+            apart = False
+            self.count += 1
+            if self.count > most:
+                raise limits.too_large(self.label, most, unit, self.sheet.option)
+            row += ("", number)
+            yield pick(row)
+        if self.sheet.length >= _PROGRESS_ROWS:
+            self._report(self.sheet.length)
+
+    def _report(self, done: int) -> None:
+        if self.job.progress is not None:
+            self.job.progress(f"Reading {self.sheet.file}", done, max(done, self.sheet.length))
+
+    def _not_data(self, number: int, row: list[Cell], key: int, apart: bool) -> str | None:
+        """Why a row is no data: empty for a blank row. None for data, padded to full width."""
+        texts, given = self.header.texts, len(row)
+        row += [""] * (len(texts) - given)
+        first = next(filter(None, map(words, row)), "")
+        if not first.strip("-=:_ \x1a") and not any(words(c).strip("-=:_ ") for c in row):
+            return ""
+        name = words(row[key])
+        if name.casefold() == texts[key].casefold() and self._is_header(row):
+            return "repeated header"
+        filled = len(row) - row.count("")
+        # In a list of people, "Total" may be part of a name; a total row is mostly empty.
+        roomy = not self.private or filled < len(texts) or first.lower().startswith("total")
+        if _TOTAL.fullmatch(name) or (roomy and _TOTAL.fullmatch(first) and len(name) != 3):
+            return "total row"
+        if _NOTE.match(first) and (filled == 1 or given != len(texts) or ":" in first):
+            return "note"
+        if filled == 1 and first == words(row[0]) and self._is_aside(number, first, apart):
+            return "note"
+        if self.count == 0 and all(_UNIT.fullmatch(text) for text in map(words, row) if text):
+            self._units = [words(cell) for cell in row]
+            return "units row"
+        if self.sheet.delimiter and any(map(words, row[len(texts) :])):
+            self.fault(
+                number,
+                f"it has {given} cells, but the header has {len(texts)}. Put quotation marks "
+                f"round any value that holds {self.sheet.delimiter!r}.",
+            )
+            return "faulty"
+        return None
+
+    def _is_header(self, row: list[Cell]) -> bool:
+        return [words(c).casefold() for c in row] == [t.casefold() for t in self.header.texts]
+
+    def _is_aside(self, number: int, text: str, apart: bool) -> bool:
+        """Whether a row's only text is a remark, and not a place that lacks its figures."""
+        if len(text.split()) >= 5 and not re.search(r", [A-Z-]{2,}$", text):
+            return True
+        if len(self.header.texts) == 1 or not (apart or ": " in text):
+            return False
+        if self.kind == headers.DESTINATIONS:
+            self.job.warn(
+                "row_taken_for_note",
+                f"{self.label}, row {number}: {quoted(text)} has no figures, so it was taken for "
+                "a note. If it is a destination, fill in its row.",
+            )
+        return True
+
+    def check_scale(self, field: str) -> None:
+        """Refuse a column of counts that says it is in thousands, or is a rate."""
+        column = self.columns[field]
+        for text in (self.heading(field), *self._units[column : column + 1]):
+            if _SCALED.search(text):
+                raise self.error(
+                    f"the column {self.heading(field)!r} is scaled or is a rate ({text!r}). "
+                    f"Give {field} as plain counts, under a plain header."
+                )
+
+    def fault(self, row: int, text: str, option: str | None = None, *, who: str = "") -> None:
+        """Note a fault, to be raised with the others by `check`."""
+        place = f"{self.label}, row {row}" + (f" ({who})" if who else "")
+        self._faults[row, f"{place}: {text}"] = option
+        if len(self._faults) >= _FAULTS_SOUGHT:
+            self.check()
+
+    def bad_cell(
+        self, row: int, field: str, cell: Cell, rule: str, option: str | None = None, who: str = ""
+    ) -> None:
+        text = f"column {self.heading(field)!r} is {quoted(cell, self.private)}. {rule}"
+        self.fault(row, text, option, who=who)
+
+    def check(self) -> None:
+        if not self._faults:
+            return
+        faults = sorted(self._faults, key=itemgetter(0))
+        lines = [message for _, message in faults[:_FAULTS_SHOWN]]
+        if more := len(faults) - len(lines):
+            least = "at least " if len(faults) >= _FAULTS_SOUGHT else ""
+            lines.append(f"And {least}{more:,} more.")
+        raise InputError("\n".join(lines), self._faults[faults[0]] or self.sheet.option)
+
+    def error(self, text: str, option: str | None = None) -> InputError:
+        return InputError(f"{self.label}: {text}", option or self.sheet.option)
+
+    def lacks(self, what: str, field: str, way_out: str = "Add one") -> InputError:
+        """The error for a missing column."""
+        texts = [text for text in self.header.texts if text]
+        # With one known word, the row may be a person's and not the header.
+        sure = self.header.score > 1 or self.kind == headers.DESTINATIONS
+        listed = ", ".join(map(quoted, texts[:20])) + (", ..." if len(texts) > 20 else "")
+        return self.error(
+            f"there is no column for {what}. {way_out}, or name it with --column {field}=HEADER."
+            + (f" The headers are {listed}." if sure else "")
+        )
+
+    def require_rows(self) -> None:
+        self.check()
+        if self.count == self.left_out.total():
+            raise self.error(
+                "it is empty below its header, so there are no destinations. Add rows."
+            )
+
+    def reading(self, places: int, **passengers: Any) -> Reading:
+        """The record, given how many places the used rows came down to."""
+        left_out = dict(+self.left_out)
+        used = self.count - sum(left_out.values())
+        return Reading(
+            self.sheet.file,
+            self.kind,
+            {field: self.heading(field) for field in self.columns},
+            self.count,
+            used,
+            max(0, used - places),
+            left_out,
+            sheet=self.sheet.name,
+            **passengers,
+        )
