@@ -54,6 +54,8 @@ class Solution:
     lower_bound: float | None
     heuristic: bool = False
     doses: Ints | None = None
+    #: Where doses are short: "doses", "staff" or "both".
+    binding: str | None = None
 
     def within(self, gap: float) -> bool:
         return self.lower_bound is not None and self.value - self.lower_bound <= gap * self.value

@@ -34,11 +34,13 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or lists them all."""
-    words = list(known)
-    near = get_close_matches(word.lower(), words, n=1)
-    return f"Did you mean {near[0]!r}?" if near else f"Use one of: {', '.join(words)}."
+def suggest(word: str, known: Iterable[str], most: int = 60) -> str:
+    """A sentence that offers the nearest known word, or lists them."""
+    words = {each.lower(): each for each in known}
+    if near := get_close_matches(word.lower(), words, n=1):
+        return f"Did you mean {words[near[0]]!r}?"
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return f"Use one of: {', '.join(list(words.values())[:most])}{rest}."
 
 
 def name_some(names: Iterable[str], most: int = 4) -> str:

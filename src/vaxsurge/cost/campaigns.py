@@ -87,13 +87,16 @@ class Campaigns:
     def scheduled(
         self, place: Ints, days: Floats, staff: Floats | Ints, doses: Floats | None = None
     ) -> Coverage:
-        """`staff[k]` at work from `days[k]`, or from the opening day if that is later."""
+        """`staff[k]` at work from `days[k]`, or from the opening day if that is later.
+
+        `days[k]` is one day for all lanes, or a row with one for each.
+        """
         willing = np.maximum(self.willing[place], 1e-300)
         pace = np.where(self.willing[place] > 0, staff * self.per_day, 0) / willing
         cap = np.ones(len(place))
         if doses is not None:
             cap = np.minimum(self.served[place] + np.minimum(doses, willing) / willing, 1)
-        return self._coverage(place, days[:, None], pace, cap)
+        return self._coverage(place, days.reshape(len(days), -1), pace, cap)
 
     def _coverage(self, place: Ints, days: Floats, pace: Floats, cap: Floats) -> Coverage:
         days = np.maximum(days, self.opens[place])

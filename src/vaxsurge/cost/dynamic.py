@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,10 +31,21 @@ class DynamicCost:
         cases = population * np.bincount(lane, self.infected.weights[at] * ill, len(place))
         return self._deaths(place, cases, coverage.final)
 
-    def with_doses(self, place: Ints, staff: Ints, doses: Floats) -> Floats:
-        return self.under(place, self.campaigns.staffed(place, staff, doses))
+    def cases_by(self, days: Floats, coverage: Coverage) -> Floats:
+        """Expected cases so far in all destinations, on each of `days`, which start at 0."""
+        place, node = np.nonzero(self.infected.weights > 0)
+        population, lanes = self.campaigns.population[place], coverage.take(place)
+        state = self.epidemic.seed(self.infected.counts[place, node] / population)
+        cases = [0.0]
+        for span in pairwise(days):
+            state = self.epidemic.run(state, lanes, *np.outer(span, np.ones(len(place))))
+            cases.append(float(state[4] @ (population * self.infected.weights[place, node])))
+        return np.array(cases)
 
-    def deaths(self, place: Ints, staff: Ints) -> Floats:
+    def with_doses(self, place: Ints, staff: Ints, doses: Ints) -> Floats:
+        return self.under(place, self.campaigns.staffed(place, staff, doses * 1.0))
+
+    def deaths(self, place: Ints, staff: Floats | Ints) -> Floats:
         """Expected deaths with constant staff, from the surface."""
         position = self.surface.length_position(place, np.maximum(staff, 1))
         per_infected = np.exp(spline.evaluate(self._curves, place, position))

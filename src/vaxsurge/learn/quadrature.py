@@ -3,6 +3,7 @@
 import numpy as np
 
 from vaxsurge.core.arrays import Floats, Ints
+from vaxsurge.core.infected import Infected
 
 #: Binomials with a mean up to this are summed term by term, since 0, 1 and 2 infected differ so.
 _SMALL_MEAN, _TERMS = 16, 46
@@ -30,6 +31,15 @@ def gauss_rule(points: Floats, weights: Floats, size: int) -> tuple[Floats, Floa
             jacobi[:, k + 1, k] = coupling[:, 0]
     nodes, vectors = np.linalg.eigh(jacobi)
     return nodes, mass * vectors[:, 0] ** 2
+
+
+def coarser(infected: Infected, size: int = 3) -> Infected:
+    """Fewer nodes, for a search that only has to find its way."""
+    if infected.counts.shape[1] <= size:
+        return infected
+    logs, weights = gauss_rule(np.log(infected.counts), infected.weights, size)
+    counts = np.minimum(np.exp(logs), infected.counts.max(axis=1, keepdims=True))
+    return Infected(counts, np.where(weights > 1e-13, weights, 0), infected.mean)
 
 
 def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:

@@ -1,0 +1,151 @@
+"""A local search for staff who move between periods.
+
+Each step takes the cost as linear in the staff at work, and finds the best moves within a reach of
+the present schedule. That is a flow problem, so its answer is in whole numbers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vaxsurge.core.arrays import Bools, Floats, Ints, whole
+from vaxsurge.core.messages import Progress
+
+#: The share of deaths that moving the whole workforce once must save.
+_MOVE_TOLL = 1e-3
+#: The share of deaths that one period's moves must save together, and the least in lives.
+_PERIOD_TOLL, _LEAST_GAIN = 1e-4, 0.05
+_MOST_STEPS = 90
+
+
+@dataclass(frozen=True)
+class MoveProblem:
+    """A schedule has a row for each period and a column for each place."""
+
+    cost: Callable[[Ints], float]
+    #: Lives saved by one more at work, while movers travel and after they arrive: two schedules.
+    worth: Callable[[Ints], Floats]
+    #: Whether each place's campaign is still going as each period starts.
+    lasting: Callable[[Ints], Bools]
+    #: The floors while a campaign lasts, and the floors and caps that always hold.
+    campaign_low: Ints
+    low: Ints
+    high: Ints
+
+
+def at_work(schedule: Ints) -> Ints:
+    """Two schedules: the staff at work while movers travel, and after they arrive."""
+    before = np.vstack([schedule[:1], schedule[:-1]])
+    return np.array([np.minimum(before, schedule), schedule])
+
+
+def _movers(schedule: Ints) -> int:
+    return int(np.maximum(np.diff(schedule, axis=0), 0).sum())
+
+
+def search_moves(problem: MoveProblem, start: Ints, progress: Progress | None = None) -> Ints:
+    """A schedule that costs no more than `start`, with as many staff in every period."""
+    staff, schedule, cost = int(start[0].sum()), start, problem.cost(start)
+    if not staff or cost <= 0:
+        return start
+    toll, rng = _MOVE_TOLL * cost / staff, np.random.default_rng(0)
+    scale = np.maximum(start[0], staff / len(start[0]) / 10)
+    reach, heading = np.tile(0.25 * scale, (len(start), 1)), np.zeros_like(start)
+    value, worth, history = cost, problem.worth(start), []
+    for step in range(_MOST_STEPS):
+        if progress:
+            progress("Searching for moves", step, _MOST_STEPS)
+        # Rounding at random lets a reach below one vaccinator still act now and then.
+        low, high = _within(problem, schedule, whole(reach + rng.random(reach.shape)))
+        trial = _best_linear(worth, toll, low, high, staff)
+        change = np.sign(trial - schedule)
+        trial_value = problem.cost(trial) + toll * _movers(trial)
+        if trial_value < value:
+            turn = change * heading
+            reach *= np.where(turn > 0, 1.3, np.where(turn < 0, 0.5, 1))
+            schedule, value, heading, worth = trial, trial_value, change, problem.worth(trial)
+        else:
+            reach *= np.where(change != 0, 0.6, 0.9)
+        history.append(value)
+        if len(history) > 8 and history[-9] - value < 1e-4 * value:
+            break
+    if progress:
+        progress("Searching for moves", _MOST_STEPS, _MOST_STEPS)
+    schedule = _without_idle_moves(problem, schedule)
+    return schedule if problem.cost(schedule) < cost - _worthwhile(cost) else start
+
+
+def _worthwhile(cost: float) -> float:
+    return max(_PERIOD_TOLL * cost, _LEAST_GAIN)
+
+
+def _floors(problem: MoveProblem, schedule: Ints) -> Ints:
+    return np.where(problem.lasting(schedule), problem.campaign_low, problem.low)
+
+
+def _within(problem: MoveProblem, schedule: Ints, reach: Ints) -> tuple[Ints, Ints]:
+    """Bounds on the next schedule, within which every floor is sure to hold."""
+    lasting = problem.lasting(schedule)
+    floors = np.where(lasting, problem.campaign_low, problem.low)
+    low = np.where(lasting, np.maximum(schedule - reach, floors), floors)
+    if (problem.campaign_low > problem.low).any():
+        # Fewer staff could stretch a campaign into a period whose floor is already released.
+        stretched = (low < _floors(problem, low)).any(axis=0)
+        low = np.where(stretched & lasting, schedule, low)
+    # Staff who are free have nothing to lose, so they may all go at once.
+    freed = np.where(lasting, 0, schedule - floors).sum(axis=1, keepdims=True)
+    share = freed * schedule // np.maximum((schedule * lasting).sum(axis=1, keepdims=True), 1)
+    before = np.vstack([schedule[:1], schedule[:-1]])
+    high = np.where(
+        lasting, schedule + reach + share * (reach > 0), np.maximum(schedule, before) + reach
+    )
+    return low, np.minimum(high, problem.high)
+
+
+def _best_linear(worth: Floats, toll: float, low: Ints, high: Ints, staff: int) -> Ints:
+    """The variables are each period's staff, and then those of them who were there before."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    periods, places = low.shape
+    size, later = low.size, low.size - places
+    present = worth[1] - toll
+    present[0] += worth[0, 0] + toll
+    objective = -np.concatenate([present.ravel(), (worth[0, 1:] + toll).ravel()])
+    stayers = sparse.eye(later)
+    found = linprog(
+        objective / toll,
+        A_ub=sparse.bmat(
+            [[-sparse.eye(later, size), stayers], [-sparse.eye(later, size, k=places), stayers]]
+        ),
+        b_ub=np.zeros(2 * later),
+        A_eq=sparse.hstack(
+            [
+                sparse.kron(sparse.eye(periods), np.ones((1, places))),
+                sparse.csr_matrix((periods, later)),
+            ]
+        ),
+        b_eq=np.full(periods, staff),
+        bounds=np.column_stack(
+            [np.append(low, np.zeros(later)), np.append(high, np.full(later, staff))]
+        ),
+        method="highs-ds",
+    )
+    assert found.x is not None, found.message
+    return whole(np.rint(found.x[:size]).reshape(low.shape))
+
+
+def _without_idle_moves(problem: MoveProblem, schedule: Ints) -> Ints:
+    """Call off each period's moves, from the last, if they gain next to nothing."""
+    cost = problem.cost(schedule)
+    for period in range(len(schedule) - 1, 0, -1):
+        if (schedule[period] == schedule[period - 1]).all():
+            continue
+        same = np.cumprod((schedule[period:] == schedule[period]).all(axis=1)).sum()
+        trial = schedule.copy()
+        trial[period : period + same] = schedule[period - 1]
+        allowed = (trial >= _floors(problem, trial)).all()
+        if allowed and (trial_cost := problem.cost(trial)) < cost + _worthwhile(cost):
+            schedule, cost = trial, trial_cost
+    return schedule

@@ -1,0 +1,133 @@
+"""The commands and their flags, derived from the options' declarations."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from vaxsurge import api
+from vaxsurge.core.messages import InputError, flag, suggest
+from vaxsurge.core.options import Option
+from vaxsurge.core.settings import Settings
+from vaxsurge.core.source import ReadOptions
+from vaxsurge.core.version import __version__
+
+QUESTIONS = (
+    *("plan", "evaluate", "destinations", "estimate", "need"),
+    *("timing", "schedule", "simulate", "sweep"),
+)
+_OPTIONS = Settings.declared() | ReadOptions.declared()
+_EXAMPLE = "example: vaxsurge plan flights.csv --origin LGB --attack-rate 0.4 --staff 20000"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """`options` holds the options that were typed, as text."""
+    parser = _Parser(
+        "vaxsurge",
+        description="Split too few vaccinators between cities after an airport exposure.",
+        epilog=_EXAMPLE,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"vaxsurge {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name in ("demo", *QUESTIONS, "diff", "reproduce", "template", "serve"):
+        summary = "The web app." if name == "serve" else getattr(api, name).__doc__ or ""
+        summary = summary.partition("\n")[0]
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in words[:1]:
+            _add_arguments(command, name)
+    if words and not words[0].startswith("-") and words[0] not in commands.choices:
+        raise InputError(f"There is no command {words[0]!r}. {suggest(words[0], commands.choices)}")
+    arguments, unknown = parser.parse_known_args(words or ["--help"])
+    if unknown:
+        helped = commands.choices[arguments.command].format_help()
+        flags = dict.fromkeys(re.findall(r"--[a-z0-9-]*[a-z0-9]", helped))
+        raise _unknown(arguments.command, unknown, list(flags))
+    arguments.options = _typed(arguments)
+    return arguments
+
+
+def _unknown(command: str, words: list[str], flags: list[str]) -> InputError:
+    word = next((word for word in words if word.startswith("-")), words[0]).partition("=")[0]
+    if word.startswith("-"):
+        return InputError(f"{command} has no flag {word!r}. {suggest(word, flags, most=12)}")
+    return InputError(
+        f"{command} has no use for {word!r}. Put files together, before the flags, and a value "
+        f"that has spaces in quotation marks. See vaxsurge {command} --help."
+    )
+
+
+def _add_arguments(command: argparse.ArgumentParser, name: str) -> None:
+    add = command.add_argument
+    if name == "serve":
+        add("--port", type=int, default=8000, help="Port on this machine (default: 8000)")
+        add("--no-browser", action="store_true", help="Print the address, and open nothing")
+        return
+    if name == "template":
+        add("path", metavar="FILE.xlsx", help="The workbook to write")
+        return
+    if name == "diff":
+        add("files", nargs=2, metavar="PLAN.json", help="The old plan, then the new")
+    elif name in QUESTIONS:
+        add("files", nargs="+", metavar="FILE", help="Tables, a scenario TOML or a saved JSON plan")
+    add("--json", action="store_true", help="Print one JSON object")
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="Write .csv, .xlsx, .json, .html or .pdf; may be repeated",
+    )
+    if name in ("diff", "reproduce"):
+        return
+    add("--explain", action="store_true", help="Say what was read from each file")
+    add(
+        "--unset",
+        action="append",
+        default=[],
+        metavar="OPTION",
+        help="Ignore an option that a scenario or saved plan sets",
+    )
+    if name == "sweep":
+        add("--workers", type=int, metavar="N", help="Local processes (default: one for each core)")
+        add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster")
+        add("--checkpoint", metavar="FILE", help="Keep finished cases here, and resume from it")
+    groups: dict[str, Any] = {}
+    for option in _OPTIONS.values():
+        # Other commands' flags are taken too, so that the refusal can say where they belong.
+        shown = option.serves("plan" if name == "demo" else name)
+        if shown and option.group not in groups:
+            groups[option.group] = command.add_argument_group(option.group)
+        _add_option(groups[option.group] if shown else command, option, shown)
+
+
+def _add_option(group: Any, option: Option, shown: bool) -> None:
+    text = option.help
+    if option.repeatable:
+        text += "; may be repeated"
+    elif isinstance(option.default, float | int | str) and option.default is not False:
+        text += f" (default: {option.default})".replace(".0)", ")")
+    text = text.replace("%", "%%") if shown else argparse.SUPPRESS
+    if option.default is False:
+        group.add_argument(flag(option.name), action="append_const", const=True, help=text)
+    else:
+        group.add_argument(flag(option.name), action="append", metavar=option.metavar, help=text)
+
+
+def _typed(arguments: argparse.Namespace) -> dict[str, object]:
+    options: dict[str, object] = {}
+    for spelled in getattr(arguments, "unset", ()):
+        if (name := spelled.lstrip("-").replace("-", "_")) not in _OPTIONS:
+            raise InputError(f"--unset names no option {spelled!r}. {suggest(name, _OPTIONS)}")
+        options[name] = None
+    for name, option in _OPTIONS.items():
+        if values := getattr(arguments, name, None):
+            if name in options or (len(set(values)) > 1 and not option.repeatable):
+                raise InputError(f"{flag(name)} is given more than once. Keep one.", name)
+            options[name] = values if option.repeatable else values[0]
+    return options

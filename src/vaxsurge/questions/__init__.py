@@ -1,0 +1,1 @@
+"""The questions: short functions that combine learning, cost and allocation."""

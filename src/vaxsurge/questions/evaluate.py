@@ -1,0 +1,64 @@
+"""What a given split would cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vaxsurge.core.arrays import Ints
+from vaxsurge.core.messages import InputError, Notice, name_some
+from vaxsurge.core.plan import Plan
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.questions.checks import check
+from vaxsurge.questions.describe import describe
+from vaxsurge.questions.fairness import rule_prices
+from vaxsurge.questions.limits import Limits
+from vaxsurge.questions.task import Task
+
+
+def evaluate(scenario: Scenario) -> Plan:
+    check(scenario, "evaluate")
+    task = Task.unfunded(scenario)
+    outbreak, limits = task.outbreak, task.limits
+    staff = _staff_column(task)
+    warnings = []
+    if len(outside := np.flatnonzero((staff < limits.low) | (staff > limits.high))):
+        names = name_some(outbreak.places[i].name for i in outside)
+        message = (
+            f"The staff column breaks a floor or a cap in {names}. "
+            "The best split beside it is allowed the same."
+        )
+        warnings.append(Notice("limits_broken", message))
+    task = replace(task, limits=limits.allowing(staff), budget=int(staff.sum()))
+    best = task.best()
+    fixed = task.goal.best(Limits({"given": staff}, {"given": staff}), task.budget, 0.0, None)
+    if fixed.value < best.value:
+        best = replace(fixed, lower_bound=best.lower_bound)
+    given = replace(fixed, lower_bound=best.lower_bound)
+    given = replace(given, heuristic=given.status != "optimal")
+    return describe(
+        task,
+        "evaluate",
+        given,
+        warnings=warnings,
+        best_total_deaths=best.value,
+        best_staff=outbreak.by_row(best.staff.tolist(), 0),
+        rules=rule_prices(task, best),
+    )
+
+
+def _staff_column(task: Task) -> Ints:
+    places = task.outbreak.places
+    if blank := [place.name for place in places if place.staff is None]:
+        where = "The table has no staff" if len(blank) == len(places) else ""
+        where = where or f"The staff column is blank for {name_some(blank)}"
+        raise InputError(
+            f"{where}. Give each destination's vaccinators in a staff column, or 0.", "file"
+        )
+    staff = task.outbreak.column("staff")
+    if task.scenario.settings.model == "closed-form" and not staff.all():
+        raise InputError(
+            f"{places[staff.argmin()].name} has staff 0, where the closed form is undefined. "
+            "Give at least 1, or use --model dynamic.",
+            "model",
+        )
+    return staff

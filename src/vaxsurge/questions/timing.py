@@ -1,0 +1,85 @@
+"""Decide today, or wait for more cases?
+
+Waiting has a cost, the later start, which is computed exactly. It has a gain, a plan that fits the
+counts seen meanwhile, which is simulated. Only the gain is noisy, and it is usually far smaller.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vaxsurge.allocate.problem import Solution
+from vaxsurge.core.arrays import Floats, Ints, whole
+from vaxsurge.core.messages import Progress
+from vaxsurge.core.plan import DecisionDay, Plan
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.learn.seen import day_when_seen, seen_by
+from vaxsurge.questions.describe import describe
+from vaxsurge.questions.goals import LeastExpected
+from vaxsurge.questions.outbreak import Outbreak
+from vaxsurge.questions.plan import best_plan, rule_sections
+from vaxsurge.questions.task import Task
+
+_RUNS = 20
+
+
+def timing(scenario: Scenario, progress: Progress | None = None) -> Plan:
+    task = Task.checked(scenario, "timing")
+    settings, today = scenario.settings, best_plan(task)
+    runs = settings.runs or _RUNS
+    seen, counts = _counts_to_come(task.outbreak, runs)
+    days = [DecisionDay(scenario.start_day, today.value, 0.0, 0.0, 0.0)]
+    for wait in range(1, settings.wait_days + 1):
+        if progress:
+            progress("Weighing each day", wait - 1, settings.wait_days)
+        later = Task.of(scenario.with_options(start_day=scenario.start_day + wait))
+        blind = later.best()
+        gains = _gains(later, blind, seen[wait - 1], counts[wait - 1]) if seen else np.zeros(1)
+        gain, error = float(gains.mean()), float(gains.std() / np.sqrt(max(runs - 1, 1)))
+        day, delay = later.scenario.start_day, blind.value - today.value
+        days.append(DecisionDay(day, blind.value - gain, delay, gain, error))
+    if progress:
+        progress("Weighing each day", settings.wait_days, settings.wait_days)
+    best_day = min(days, key=lambda day: day.expected_deaths).day
+    sections = rule_sections(task, today)
+    return describe(task, "timing", today, days=tuple(days), best_day=best_day, **sections)
+
+
+def _counts_to_come(outbreak: Outbreak, runs: int) -> tuple[list[float], list[Ints]]:
+    """H on each coming day, and each run's cases by then. A run is one event, followed in time."""
+    scenario, posterior = outbreak.scenario, outbreak.posterior
+    settings, evidence = scenario.settings, posterior.evidence
+    if not posterior.uncertain:
+        return [], []
+    day = scenario.start_day if scenario.case_day is None else scenario.case_day
+    if settings.seen is not None:
+        day = day_when_seen(scenario.disease, settings.seen, settings.report_delay)
+    rng = np.random.default_rng(settings.seed)
+    infected = posterior.draw(runs, rng) * (evidence.passengers > 0)
+    cases, before = whole(np.tile(evidence.cases, (runs, 1))), evidence.seen * evidence.reported
+    seen, counts = [], []
+    for wait in range(1, settings.wait_days + 1):
+        share = max(seen_by(scenario.disease, day + wait, settings.report_delay), before.max())
+        cases = cases + rng.binomial(
+            infected - cases, (share - before) / np.maximum(1 - before, 1e-300)
+        )
+        before = np.full_like(before, share)
+        seen.append(float(share))
+        counts.append(cases)
+    return seen, counts
+
+
+def _gains(later: Task, blind: Solution, seen: float, counts: Ints) -> Floats:
+    """In each run, the lives saved by planning on its counts in place of keeping `blind`."""
+    outbreak, posterior = later.outbreak, later.outbreak.posterior
+    evidence, everyone = posterior.evidence, outbreak.everyone
+    possible = np.maximum(evidence.passengers + evidence.known, 1e-3)[everyone]
+    cost = outbreak.cost.spanning(np.minimum(possible, 1), possible)
+    distinct, run = np.unique(counts, axis=0, return_inverse=True)
+    gains = []
+    for cases in distinct:
+        then = replace(evidence, cases=cases * 1.0, reported=evidence.passengers > 0, seen=seen)
+        goal = LeastExpected(cost.given(replace(posterior, evidence=then).infected.take(everyone)))
+        informed = replace(later, goal=goal).what_if()
+        gains.append(max(float(goal.deaths(blind).sum()) - informed.value, 0))
+    return np.array(gains)[run.ravel()]

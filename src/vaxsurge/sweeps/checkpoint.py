@@ -1,0 +1,97 @@
+"""Finished cases on disk, a line each, so that an interrupted sweep resumes without loss."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.estimate import Interval
+from vaxsurge.core.messages import InputError
+from vaxsurge.core.result import plain
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.sweep import SweepCase
+from vaxsurge.core.version import FORMAT_VERSION
+from vaxsurge.sweeps.work import Done
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    path: Path
+    fingerprint: str
+    #: A file that the user named is theirs to keep.
+    temporary: bool
+
+    @classmethod
+    def at(cls, place: str | os.PathLike[str], scenario: Scenario) -> "Checkpoint":
+        """`place` is a file, or a folder in which to keep one until the sweep is whole."""
+        inputs = scenario.to_inputs("sweep")
+        # Only what differs from a default counts, so that a new option can't orphan a checkpoint.
+        chosen = {name: inputs[name] for name in scenario.settings.changed()}
+        blank = vars(Destination("-", 1))
+        table = [
+            {column: value for column, value in vars(place).items() if value != blank[column]}
+            for place in scenario.destinations
+        ]
+        text = json.dumps([chosen, table, scenario.case_day], sort_keys=True)
+        fingerprint, path = hashlib.sha256(text.encode()).hexdigest()[:16], Path(place)
+        if path.is_dir():
+            return cls(path / f"vaxsurge-sweep-{fingerprint}.jsonl", fingerprint, temporary=True)
+        return cls(path, fingerprint, temporary=False)
+
+    def resume(self) -> dict[int, SweepCase]:
+        head = {
+            "kind": "sweep-checkpoint",
+            "format_version": FORMAT_VERSION,
+            "sweep": self.fingerprint,
+        }
+        try:
+            lines = self.path.read_bytes().splitlines() if self.path.exists() else []
+        except OSError as error:
+            raise self._unusable(error) from None
+        if not lines:
+            self._append(json.dumps(head))
+            return {}
+        if (_parsed(lines[0]) or {}).get("sweep") != self.fingerprint:
+            raise InputError(
+                f"--checkpoint is {str(self.path)!r}, which is not from this sweep. Give the same "
+                "inputs as before, or name a new file.",
+                "checkpoint",
+            )
+        done = {}
+        # A line that an interruption cut short is passed over, and its case is run again.
+        for saved in filter(None, map(_parsed, lines[1:])):
+            number, simulated = saved.pop("case"), saved.pop("simulated", None)
+            done[number] = SweepCase(**saved, simulated=simulated and Interval(**simulated))
+        return done
+
+    def record(self, done: Done) -> None:
+        self._append("".join("\n" + json.dumps({"case": n, **plain(case)}) for n, case in done))
+
+    def finish(self) -> None:
+        if self.temporary:
+            self.path.unlink(missing_ok=True)
+
+    def _append(self, text: str) -> None:
+        try:
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise self._unusable(error) from None
+
+    def _unusable(self, error: OSError) -> InputError:
+        return InputError(
+            f"The sweep can't keep its progress in {str(self.path)!r}: {error.strerror}. "
+            "Give --checkpoint a file in a folder that you can write to.",
+            "checkpoint",
+        )
+
+
+def _parsed(line: bytes) -> dict[str, Any] | None:
+    try:
+        value = json.loads(line)
+    except ValueError:
+        return None
+    return value if isinstance(value, dict) else None

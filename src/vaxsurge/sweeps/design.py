@@ -1,0 +1,124 @@
+"""Which what-ifs to run, and which of the varied options matter most."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from vaxsurge.core.arrays import Floats
+from vaxsurge.core.messages import InputError, suggest
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.sweep import Influence, SweepCase
+from vaxsurge.core.values import Number
+from vaxsurge.questions.checks import check
+
+#: Staff come last, so that neighbours on a grid share one cost surface.
+VARIABLE = ("start_day", "r0", "uptake", "efficacy", "attack_rate", "staff")
+MOST_CASES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    values: tuple[float, ...]
+    #: True for FROM:TO, which only a random sample can use.
+    continuous: bool
+
+
+def with_default_axes(scenario: Scenario) -> Scenario:
+    settings = scenario.settings
+    if settings.vary:
+        return scenario
+    axes = {
+        "start_day": [min(scenario.start_day + wait, 365) for wait in (0, 3, 7)],
+        "r0": [min(scenario.disease.r0 * factor, 50) for factor in (1, 1.5, 2)],
+        "staff": [round((settings.staff or 0) * factor) for factor in (0.5, 1, 2)],
+    }
+    return scenario.with_options(vary={k: ",".join(map(repr, v)) for k, v in axes.items()})
+
+
+def cases_of(scenario: Scenario) -> list[dict[str, float]]:
+    settings = scenario.settings
+    axes = [_axis(scenario, name, text) for name, text in settings.vary]
+    axes.sort(key=lambda axis: VARIABLE.index(axis.name))
+    names = [axis.name for axis in axes]
+    if len(set(names)) < len(names):
+        raise InputError("--vary names one option twice. Give each once.", "vary")
+    if settings.samples is None:
+        if (size := math.prod(len(axis.values) for axis in axes)) > MOST_CASES:
+            raise InputError(
+                f"--vary makes a grid of {size:,} cases, and the limit is {MOST_CASES:,}. "
+                "Give fewer values, or draw some with --samples.",
+                "vary",
+            )
+        rows = list(product(*(axis.values for axis in axes)))
+    else:
+        rng = np.random.default_rng(settings.seed)
+        rows = list(zip(*(_drawn(axis, settings.samples, rng) for axis in axes), strict=True))
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _drawn(axis: Axis, count: int, rng: np.random.Generator) -> list[float]:
+    """A Latin hypercube: every slice of the range gets its share."""
+    levels = (rng.permutation(count) + rng.random(count)) / count
+    if not axis.continuous:
+        return [axis.values[int(level * len(axis.values))] for level in levels]
+    return _tidy(axis.name, np.interp(levels, [0, 1], axis.values))
+
+
+def _tidy(name: str, values: Floats) -> list[float]:
+    return [round(value) if name == "staff" else float(f"{value:.6g}") for value in values.tolist()]
+
+
+def _axis(scenario: Scenario, spelled: str, text: str) -> Axis:
+    name = spelled.lower().lstrip("-").replace("-", "_")
+    if name not in VARIABLE:
+        raise InputError(f"--vary can't sweep {spelled!r}. {suggest(name, VARIABLE)}", "vary")
+    parts, sampled = text.split(":"), scenario.settings.samples is not None
+    try:
+        if len(parts) == 3:
+            count = int(Number(2, MOST_CASES, whole=True)(parts[2]))
+            values = _tidy(name, np.linspace(Number()(parts[0]), Number()(parts[1]), count))
+        elif len(parts) == 1 or (len(parts) == 2 and sampled):
+            rule = Number(whole=name == "staff")
+            values = [rule(part) for part in (parts if parts[1:] else text.split(","))]
+        else:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"--vary {spelled} is {text!r}. Give values (3,4.5,6), FROM:TO:COUNT (2000:8000:7), "
+            "or with --samples FROM:TO.",
+            "vary",
+        ) from None
+    for value in (min(values), max(values)):
+        try:
+            check(scenario.with_options(**{name: value}), "sweep")
+        except InputError as error:
+            raise InputError(f"--vary {spelled}={text}: {error}", "vary") from None
+    continuous = len(parts) == 2
+    return Axis(name, tuple(values if continuous else dict.fromkeys(values)), continuous)
+
+
+def influences(cases: list[SweepCase]) -> tuple[Influence, ...]:
+    solved = [case for case in cases if case.total_deaths is not None]
+    if not solved:
+        return ()
+    deaths = np.log1p([case.total_deaths or 0.0 for case in solved])
+    regret = np.array([case.regret or 0.0 for case in solved])
+    found = []
+    for name in solved[0].values:
+        values = np.array([case.values[name] for case in solved])
+        found.append(Influence(name, _explained(values, deaths), _explained(values, regret)))
+    return tuple(sorted(found, key=lambda influence: -influence.on_log_deaths))
+
+
+def _explained(values: Floats, outcome: Floats) -> float:
+    """The variance of the outcome's mean given the value, as a share of its whole variance."""
+    levels, group = np.unique(values, return_inverse=True)
+    if len(levels) > (most := max(round(len(values) ** 0.4), 3)) and len(levels) > len(values) / 2:
+        group = group * most // len(levels)
+    if outcome.var() <= 1e-18 * (1 + outcome.mean() ** 2):
+        return 0.0
+    means = np.bincount(group, outcome) / np.bincount(group)
+    return float(means[group].var() / outcome.var())

@@ -1,0 +1,58 @@
+"""Where batches run: here, in local processes, or on a Dask cluster. Each yields as they finish."""
+
+import signal
+from collections.abc import Generator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from multiprocessing import get_context
+
+from vaxsurge.core.messages import InputError
+from vaxsurge.sweeps.work import Batch, Done, Job
+
+Results = Generator[Done, None, None]
+
+
+def run_here(job: Job, batches: list[Batch]) -> Results:
+    yield from map(job, batches)
+
+
+def run_in_processes(job: Job, batches: list[Batch], workers: int) -> Results:
+    # Ctrl-C is for the parent alone, which then stops its workers.
+    pool = ProcessPoolExecutor(
+        workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        for future in as_completed([pool.submit(job, batch) for batch in batches]):
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(job: Job, batches: list[Batch], scheduler: str) -> Results:
+    """Dask reruns the batches of a worker that is lost."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs the cluster extra. In the project's folder, run: "
+            'pip install ".[cluster]"',
+            "scheduler",
+        ) from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"--scheduler is {scheduler!r}, where no Dask scheduler answers. Give its address, as "
+            "tcp://HOST:8786, or drop the flag to run here.",
+            "scheduler",
+        ) from None
+    with client:
+        futures = client.map(job, batches, key="vaxsurge-sweep", pure=False)
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except ModuleNotFoundError as missing:
+                raise InputError(
+                    f"A worker at {scheduler!r} lacks {missing.name}. Install this release of "
+                    "vaxsurge on every worker and on the scheduler.",
+                    "scheduler",
+                ) from None
