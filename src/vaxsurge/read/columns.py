@@ -179,11 +179,16 @@ class Header:
             return headers.T100
         if seats_given or "seats" in flights or (counted and "flight" in clues):
             return headers.FLIGHTS
-        if counts or not self.holds_codes(flights.get("destination", [0])[0]):
+        if counts or "destination" not in flights:
             return None
-        return (
-            None if self.texts[flights["destination"][0]].lower() == "airport" else headers.MANIFEST
-        )
+        return headers.MANIFEST if self._lists_people(flights["destination"][0]) else None
+
+    def _lists_people(self, column: int) -> bool:
+        """With no column about people, only an airport that recurs tells a manifest from a table."""
+        values = self.values(column)
+        recurs = len(set(values)) < 0.9 * len(values)
+        alone = len(self.texts) == 1 and squash(self.texts[0]) != "airport"
+        return self.holds_codes(column) and (recurs or alone)
 
     def _holds_numbers(self, column: int) -> bool:
         values = self.values(column)

@@ -120,7 +120,7 @@ def _beside(file: File, key: str, value: object) -> list[object]:
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise file.error(f"has {key} = {value!r}. Give files' names, in quotes.")
     # A scenario written on Windows must run elsewhere.
-    return [file.path.parent / name.strip().replace("\\", "/") for name in names]
+    return [file.path.parent / str(name).strip().replace("\\", "/") for name in names]
 
 
 def _inline(file: File, rows: object, options: list[str]) -> Sheet:

@@ -59,7 +59,6 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "year": "year yr",
         "quarter": "quarter qtr",
         "month": "month",
-        "destination_country": "destcountry",
     },
     FLIGHTS: {
         **_ROUTE,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from vaxsurge.core.destination import Destination
 from vaxsurge.core.messages import InputError, Progress, suggest
@@ -95,7 +96,7 @@ def _request(source: object, options: Mapping[str, object], question: str) -> _R
         if name not in known:
             raise InputError(f"There is no option {name!r}. {suggest(name, known)}")
     request = _Request(dict(options))
-    items = list(source) if isinstance(source, list | tuple) else [source]
+    items: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not items:
         raise InputError("There are no destinations. Give a file, or at least one row.", "file")
     if all(isinstance(item, Destination) for item in items):

@@ -105,3 +105,9 @@ class Numbers:
         except ValueError as broken:
             self.table.bad_cell(row, field, cell, f"{broken}{hint}", option, who)
             return None
+
+    def require(self, row: int, field: str, cell: Cell, rule: Callable[[object], object]) -> Any:
+        """As `read`, but a blank is a fault too."""
+        if (value := self.read(row, field, cell, rule)) is None and is_missing(cell):
+            self.table.bad_cell(row, field, cell, "Give a number; 0 if there were none.")
+        return value

@@ -10,6 +10,7 @@ from vaxsurge.core.destination import Destination
 from vaxsurge.core.messages import InputError, name_some
 from vaxsurge.core.source import Reading
 from vaxsurge.read.cells import fold
+from vaxsurge.read.headers import DESTINATIONS
 from vaxsurge.read.job import Job
 from vaxsurge.read.table import Table
 
@@ -21,6 +22,7 @@ UNKNOWN = "airport not known"
 NO_POPULATION = "no population for the place"
 NO_DESTINATION = "no destination given"
 TOO_FEW = "place rounds to no passengers"
+TOO_MANY = "more than the place has residents"
 FLEW_ON = "arrived and flew on"
 
 #: These add up between files. The rest describe the place, and must agree.
@@ -39,6 +41,8 @@ class Entry:
     listed: bool = False
     #: The Census place whose population it takes, unless a table gives one.
     place: "Place | None" = None
+    #: The share of its passengers that it can hold.
+    kept: float = 1.0
 
     @classmethod
     def at(cls, place: "Place", where: str, **values: Any) -> "Entry":
@@ -108,7 +112,9 @@ def add_up(parts: list[Part], job: Job) -> list[Destination]:
         homes.append([])
         for entry in part.entries.values():
             home = merged.get(entry.key) or by_name.get(entry.values["name"].casefold())
-            if home is None or ("id" in home.values and entry.key not in merged and entry.place):
+            if home is None or (
+                entry.key not in merged and "id" in home.values and "id" in entry.values
+            ):
                 home = merged[entry.key] = Entry(
                     entry.where, dict(entry.values), entry.listed, entry.place
                 )
@@ -116,8 +122,13 @@ def add_up(parts: list[Part], job: Job) -> list[Destination]:
                 raise InputError(f"{entry.where} ({entry.values['name']}): {conflict}", "file")
             homes[-1].append((home, entry.values.get("passengers", 0)))
         by_name |= {home.values["name"].casefold(): home for home, _ in homes[-1]}
+    flown = any(part.table and part.table.kind != DESTINATIONS for part in parts)
     for entry in merged.values():
+        if flown and "infected" not in entry.values:
+            entry.values.setdefault("passengers", 0)
         if "passengers" in entry.values:
+            entry.kept = _share_that_fits(entry)
+            entry.values["passengers"] *= entry.kept
             # Halves go up, whatever order the sum was made in.
             entry.values["passengers"] = math.floor(entry.values["passengers"] + 0.5 + 1e-9)
     for part, shares in zip(parts, homes, strict=True):
@@ -131,15 +142,24 @@ def add_up(parts: list[Part], job: Job) -> list[Destination]:
     return _build(listed + reached, job)
 
 
+def _share_that_fits(entry: Entry) -> float:
+    """A village's airport can see more people than live there, and must not stop the plan."""
+    if entry.place is None or "population" in entry.values:
+        return 1.0
+    return min(1.0, entry.place.population / max(1.0, float(entry.values["passengers"])))
+
+
 def _stays(entry: Entry) -> bool:
     return entry.listed or bool(entry.values["passengers"] > 0)
 
 
 def _account(part: Part, shares: list[tuple[Entry, float]], job: Job) -> None:
-    placed = math.fsum(passengers for home, passengers in shares if _stays(home))
+    placed = math.fsum(passengers * home.kept for home, passengers in shares if _stays(home))
     for home, passengers in shares:
         if passengers and not _stays(home):
             part.not_placed[TOO_FEW][home.values["name"]] += passengers
+        elif home.kept < 1:
+            part.not_placed[TOO_MANY][home.values["name"]] += passengers * (1 - home.kept)
     lost = {why: math.fsum(places.values()) for why, places in part.not_placed.items()}
     counts: dict[str, Any] = {}
     if part.passengers_in is not None:
@@ -155,12 +175,13 @@ def _account(part: Part, shares: list[tuple[Entry, float]], job: Job) -> None:
 
 
 def _warn_not_placed(parts: list[Part], job: Job, any_placed: bool) -> None:
-    own = "To plan for them, list their cities in a table with destination and population."
+    own = "To plan for them, add a table with destination, population and airport."
     texts = {
         ABROAD: ("passengers_abroad", "went abroad", "Tell those countries' health authorities."),
         UNKNOWN: ("passengers_unplaced", "flew to airports that are not in the table", own),
         NO_POPULATION: ("passengers_unplaced", "went to places with no Census population", own),
         NO_DESTINATION: ("passengers_unplaced", "have no destination", "Fill in the blanks."),
+        TOO_MANY: ("passengers_unplaced", "exceed the population of the place they went to", ""),
         TOO_FEW: ("places_round_to_none", "went to places that round to no passengers", ""),
     }
     said = []

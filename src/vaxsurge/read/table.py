@@ -209,9 +209,10 @@ class Table:
             + (f" The headers are {listed}." if sure else "")
         )
 
-    def require_rows(self) -> None:
+    def require_rows(self, harmless: str = "") -> None:
+        """Refuse a table with no data rows. Those left out as `harmless` are data."""
         self.check()
-        if self.count == self.left_out.total():
+        if self.count == self.left_out.total() - self.left_out[harmless]:
             raise self.error(
                 "it is empty below its header, so there are no destinations. Add rows."
             )

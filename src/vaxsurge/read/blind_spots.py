@@ -1,0 +1,97 @@
+"""Warnings about the exposed people whom a flight file can't show."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.read import headers
+from vaxsurge.read.atlas import Atlas, Place
+from vaxsurge.read.job import Job
+from vaxsurge.read.routes import Route, Traffic, listing
+
+#: A file is cut to a region if this share of its routes touch it.
+_NEARLY_ALL = 0.98
+_ABROAD = "other countries"
+
+
+def warn_of_blind_spots(
+    traffic: list[Traffic], origins: set[str], destinations: list[Destination], job: Job
+) -> None:
+    if any(each.table.kind != headers.MANIFEST for each in traffic):
+        job.warn(
+            "route_data",
+            "Route data puts each passenger where the flight lands, so those with connecting "
+            "flights are counted at the hub and not where they ended up. Use manifests with final "
+            "destinations once you have them.",
+        )
+    if not origins:
+        job.warn(
+            "origin_unexposed",
+            "The file names no origin, so nobody who stayed in the airport's own metro area is "
+            "counted. Give --origin and --local-exposed.",
+        )
+    reached = [place for place in destinations if place.passengers or place.infected]
+    homes = [job.atlas.place_of(airport) for place in reached for airport in place.airports]
+    exposed = {place.id for place in (*reached, *homes) if not isinstance(place, str)}
+    routes = {route for each in traffic for route in each.routes if route[0]}
+    for origin in sorted(origins):
+        home = job.atlas.place_of(origin)
+        if isinstance(home, Place) and home.id not in exposed:
+            job.warn(
+                "origin_unexposed",
+                f"Nobody is exposed in {home.name}, the metro area of {origin} itself, so it gets "
+                "no staff. Add arrivals, workers and visitors with --local-exposed.",
+                home.name,
+            )
+        if (region := _cut_to(routes, origin, job.atlas)) == _ABROAD:
+            job.warn(
+                "file_cut",
+                f"The flight data has only international routes, so domestic flights at {origin} "
+                "are missed. Add the domestic file.",
+            )
+        elif region:
+            job.warn(
+                "file_cut",
+                f"The flight data looks cut to {region}: nearly every route in it starts or ends "
+                f"there, so flights between {origin} and anywhere else are missed. Use a file "
+                f"that covers {origin}.",
+            )
+        elif any(end == origin for _, end in routes) and all(a != origin for a, _ in routes):
+            job.warn(
+                "file_cut",
+                f"The flight data has no departures from {origin}, only arrivals from "
+                f"{listing({a for a, end in routes if end == origin})}. Add its departures.",
+            )
+
+
+def _cut_to(routes: set[Route], origin: str, atlas: Atlas) -> str | None:
+    """The airport, metro area or state that the file is about, if the origin is outside it."""
+
+    def metro(code: str) -> str:
+        airport = atlas.airports.get(code)
+        area = airport and atlas.metros.get(atlas.home_of(atlas.county_of(airport)))
+        return area.name if area else code
+
+    def state(code: str) -> str:
+        if (airport := atlas.airports.get(code)) is None:
+            return code
+        if airport.country != "US":
+            return _ABROAD
+        county = atlas.counties.get(airport.county)
+        return f"the state of {county.name[-2:]}" if county else code
+
+    if all(origin in route for route in routes) and not any(
+        _ABROAD in map(state, route) for route in routes
+    ):
+        return None
+    airports = {code for route in routes for code in route}
+    regions: tuple[Callable[[str], str], ...] = (str, metro, state)
+    for region_of in regions:
+        region = {code: region_of(code) for code in airports}
+        counts = Counter(name for a, b in routes for name in {region[a], region[b]})
+        whole = sorted(name for name, n in counts.items() if n >= _NEARLY_ALL * len(routes))
+        if _ABROAD in whole and state(origin) != _ABROAD:
+            return _ABROAD
+        if whole and region_of(origin) not in whole:
+            return whole[0]
+    return None

@@ -1,0 +1,22 @@
+"""A manifest: a row for each passenger. Only its airports are ever taken from a row."""
+
+from collections import Counter
+
+from vaxsurge.read.routes import Routes, Traffic
+from vaxsurge.read.table import Table
+
+
+def read_manifest(table: Table) -> Traffic:
+    routes = Routes(table)
+    counts = Counter(airport for (_, airport), _ in routes.exposed())
+    traffic = routes.traffic()
+    for airport, passengers in counts.items():
+        traffic.add(airport, passengers, passengers)
+    clues = table.header.candidates("clues")
+    if "person" not in clues and len(table.header.texts) > len(table.columns):
+        table.job.warn(
+            "rows_taken_for_passengers",
+            f"{table.label}: each row was counted as one passenger. If each is a flight, give "
+            "--seats.",
+        )
+    return traffic

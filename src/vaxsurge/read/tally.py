@@ -1,0 +1,142 @@
+"""Put each case in its destination, and square the counts with the passengers."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.messages import InputError, name_some
+from vaxsurge.core.scenario import Scenario
+from vaxsurge.read import headers
+from vaxsurge.read.atlas import Place
+from vaxsurge.read.cells import quoted
+from vaxsurge.read.line_list import PLACE_FIELDS, Case
+from vaxsurge.read.names import Matcher
+from vaxsurge.read.parts import credit
+from vaxsurge.read.table import Table
+
+NO_PLACE = "no place given"
+UNMATCHED = "place is no destination"
+AMBIGUOUS = "place fits several destinations"
+_WAYS_OUT = {
+    NO_PLACE: "Fill in their places",
+    UNMATCHED: "Correct the spelling, add the state, or add the place to the destination table",
+    AMBIGUOUS: "Add the state, or use an airport code",
+}
+
+
+class Tally:
+    def __init__(self, base: Scenario, table: Table) -> None:
+        self.base, self.table, self.job = base, table, table.job
+        self._placed = any(field in table for field in PLACE_FIELDS)
+        if not self._placed and len(base.destinations) > 1:
+            raise table.lacks("the destination or airport", "destination")
+        self._matcher = Matcher(base.destinations, self.job.atlas)
+        self._estimated = any(place.passengers_estimated for place in base.destinations)
+        kinds = {reading.kind for reading in (*base.source.readings, *self.job.readings)}
+        # A destination table may list only some cities. A file of passengers lists them all.
+        self._complete = bool(kinds & {headers.MANIFEST, headers.FLIGHTS})
+        self._known: dict[object, str | tuple[str, str]] = {}
+        self._new: dict[str, Place] = {}
+        self._lost: dict[str, Counter[str]] = {reason: Counter() for reason in _WAYS_OUT}
+        self.counts: Counter[str] = Counter()
+
+    def add(self, case: Case) -> bool:
+        """Count the case, if it has a destination."""
+        if (key := (case.places, case.state)) not in self._known:
+            self._known[key] = self._find(case)
+        found = self._known[key]
+        if isinstance(found, str):
+            self.counts[found] += 1
+            return True
+        reason, text = found
+        self.table.left_out[reason] += 1
+        self._lost[reason][text or f"row {case.row}"] += 1
+        return False
+
+    def _find(self, case: Case) -> str | tuple[str, str]:
+        """A destination's id; or the reason why there is none, and the place to show."""
+        if not self._placed:
+            return self.base.destinations[0].id
+        reason = UNMATCHED if case.places else NO_PLACE
+        for field, text in case.places:
+            found = self._matcher.match(text, case.state, field)
+            if isinstance(found, Place):
+                if self._estimated or self._complete:
+                    self._new[found.id] = found
+                    return found.id
+                break
+            if len(found) == 1:
+                return next(iter(found))
+            reason = AMBIGUOUS if found else reason
+        text = case.places[0][1] if case.places else ""
+        # Digits or great length suggest an address or a hospital.
+        return reason, "" if re.search(r"[\d@]|^$|.{41}", text) else quoted(text)
+
+    def destinations(self) -> tuple[Destination, ...]:
+        self._report_lost()
+        faults: list[str] = []
+        places = [*self.base.destinations, *map(self._destination, self._new.values())]
+        found = tuple(self._with_cases(place, faults) for place in places)
+        if faults:
+            raise InputError("\n".join(faults[:10]), "cases")
+        if self.base.has_cases and not self.base.source.options.cases:
+            self.job.warn(
+                "cases_replaced",
+                f"The counts from {self.table.label} replace the table's own cases column.",
+            )
+        return found
+
+    def _destination(self, place: Place) -> Destination:
+        credit(place, self.job)
+        return Destination(
+            place.name,
+            place.population,
+            id=place.id,
+            passengers=0,
+            latitude=place.latitude,
+            longitude=place.longitude,
+            passengers_estimated=self._estimated,
+        )
+
+    def _with_cases(self, place: Destination, faults: list[str]) -> Destination:
+        cases, passengers = self.counts[place.id], place.passengers
+        said = f"{self.table.label} has {cases:,} case{'s' * (cases != 1)} in {place.name}"
+        if passengers is not None and cases > passengers:
+            if not place.passengers_estimated:
+                faults.append(
+                    f"{said}, more than its {passengers:,} counted passengers. Correct the "
+                    "passengers, or mark those who did not travel with no in a traveller column."
+                )
+                return place
+            change = "It is added with" if place.id in self._new else "They are raised to"
+            self.job.warn(
+                "cases_off_route",
+                f"{said}, where the route data has {passengers:,} passengers; it misses "
+                f"connections. {change} {cases:,}, the fewest there can have been.",
+                place.name,
+            )
+            passengers = cases
+        try:
+            return replace(place, cases=cases, passengers=passengers)
+        except InputError as fault:
+            faults.append(f"{self.table.label}, {fault}")
+            return place
+
+    def _report_lost(self) -> None:
+        said = []
+        for reason, places in self._lost.items():
+            if places:
+                names = (
+                    name + (f" ({n:,})" if n > 1 else "") for name, n in sorted(places.items())
+                )
+                said.append(
+                    f'{places.total():,} cases are left out, as "{reason}": '
+                    f"{name_some(names, 12)}. {_WAYS_OUT[reason]}."
+                )
+                self.job.warn("cases_unmatched", f"{self.table.label}: {said[-1]}")
+        if said and not self.counts:
+            raise self.table.error(
+                f"no case is in any destination. {' '.join(said)} If another column has the "
+                "places, give --column destination=HEADER."
+            )

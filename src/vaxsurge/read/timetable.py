@@ -1,0 +1,126 @@
+"""When each flight of a flight list really moved."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from vaxsurge.core.values import Number
+from vaxsurge.read.cells import Cell, answer, is_missing, words
+from vaxsurge.read.clock import DAY, minutes
+from vaxsurge.read.columns import squash
+from vaxsurge.read.dates import Dates, Moment, meanings, month_number
+from vaxsurge.read.table import Table
+
+DATE_FIELDS = ("date", "year", "month", "day")
+TIME_FIELDS = ("time", "scheduled", "arrival_time", "scheduled_arrival")
+FIELDS = (*DATE_FIELDS, *TIME_FIELDS, "delay", "elapsed", "cancelled", "status")
+
+Row = dict[str, Any]
+#: Flights leave hours late but hardly early, and land at most a few time zones "earlier".
+_EARLIEST_DEPARTURE = 120
+_EARLIEST_ARRIVAL = 360
+
+
+class Timetable:
+    def __init__(
+        self, table: Table, columns: dict[str, set[Cell]], days: set[tuple[Cell, ...]]
+    ) -> None:
+        """`columns` holds the distinct cells of the exposed rows, and `days` the file's dates."""
+        self.table = table
+        window = table.job.window
+        span = (window.start.date(), window.end.date()) if window else None
+        self._clock = {c: minutes(c) for field in TIME_FIELDS for c in columns[field]}
+        # A time column may carry its own dates.
+        stamps = {field: set(filter(self._is_stamp, columns[field])) for field in TIME_FIELDS}
+        self._dates = Dates(table, {"date": {cells[0] for cells in days}, **stamps}, span)
+        # The BTS's dates all carry a midnight that means nothing.
+        self._dates_have_times = any(
+            moment.minute for cell in columns["date"] for moment in meanings(cell, None).values()
+        )
+        # In the BTS's on-time data, only a cancelled flight has no departure time.
+        self._blank_is_cancelled = (
+            squash(table.heading("time")) == "deptime"
+            and "scheduled" in table
+            and "cancelled" not in table
+            and "status" not in table
+        )
+
+    def _is_stamp(self, cell: Cell) -> bool:
+        if isinstance(cell, datetime):
+            return cell.year > 1904  # Excel hangs a bare time on its first day.
+        return self._clock[cell] is None and bool(meanings(cell, date(2000, 6, 1)))
+
+    def is_cancelled(self, row: Row) -> bool:
+        if "cancelled" in self.table and not is_missing(cell := row["cancelled"]):
+            said = answer(cell)
+            if said is None and not words(cell).lower().startswith("cancel"):
+                self.table.bad_cell(row["row"], "cancelled", cell, "Give yes or no.")
+            return said is not False
+        if "status" in self.table and words(row["status"]).lower().startswith(
+            ("cancel", "cnl", "cx")
+        ):
+            return True
+        if (time := self._clock[row["time"]]) is None:
+            blank = self._blank_is_cancelled and is_missing(row["time"])
+            return blank or words(row["time"]).lower().startswith("cancel")
+        # The BTS's departure statistics mark one by 00:00 and no time in the air.
+        return time == 0 and answer(row["elapsed"]) is False
+
+    def day(self, row: Row) -> Moment | None:
+        table = self.table
+        if "date" in table:
+            found = self._dates.read(row["row"], "date", row["date"])
+            return found if not found or self._dates_have_times else Moment(found.day)
+        if "day" not in table:
+            return None
+        year, month, day = (words(row[field]).removesuffix(".0") for field in DATE_FIELDS[1:])
+        if "year" not in table and table.job.window:
+            year = str(table.job.window.start.year)
+        text = f"{year}-{month_number(month) or month}-{day}"
+        if (found := meanings(text, None).get("")) is None:
+            rule = "With the year and month, it must make a date."
+            table.bad_cell(row["row"], "day", row["day"], rule)
+        return found
+
+    def _time(self, row: Row, field: str) -> Moment | float | None:
+        cell = row[field]
+        if self._is_stamp(cell):
+            found = self._dates.read(row["row"], field, cell)
+            return found and found._replace(minute=found.minute or 0)
+        if self._clock[cell] is None and not is_missing(cell):
+            self.table.bad_cell(row["row"], field, cell, "Give a time, such as 06:45.")
+        return self._clock[cell]
+
+    def moment(self, row: Row, day: Moment | None, arriving: bool) -> Moment | None:
+        """When the flight was at the origin. Its minute may lie outside its day."""
+        actual, planned = self._time(row, "time"), self._time(row, "scheduled")
+        if isinstance(planned, Moment):
+            day, planned = planned, planned.minute
+        if isinstance(actual, Moment):
+            found = actual
+        elif day is None:
+            return None
+        elif actual is None:
+            found = day if planned is None else day._replace(minute=planned)
+        else:
+            found = day._replace(minute=actual + DAY * _days_late(actual, planned, row["delay"]))
+        if not arriving:
+            return found
+        landed = self._time(row, "arrival_time")
+        landed = self._time(row, "scheduled_arrival") if landed is None else landed
+        if landed is None or isinstance(landed, Moment):
+            return landed or found
+        if found.minute is not None:
+            earliest = found.minute - _EARLIEST_ARRIVAL
+            landed = earliest + (landed - earliest) % DAY
+        return found._replace(minute=landed)
+
+
+def _days_late(actual: float, planned: float | None, delay: Cell) -> int:
+    """A flight that is put back past midnight keeps its scheduled date in the file."""
+    if planned is None:
+        return 0
+    try:
+        late = Number(-DAY, 10 * DAY)(words(delay).replace(",", "."))
+    except ValueError:
+        late = (actual - planned + _EARLIEST_DEPARTURE) % DAY - _EARLIEST_DEPARTURE
+    return round(timedelta(minutes=planned + late - actual) / timedelta(1))
