@@ -45,7 +45,7 @@ def _one_page(view: View) -> dict[str, Any]:
     if rest := len(view.warnings) - len(warnings):
         warnings.append(f"And {rest:,} more, in the full briefing and the workbook.")
     brief = {
-        "table": _table(table, most_spare=2),
+        "table": _table(table),
         "chart": _chart(charts[0]),
         "gists": [printable(section.gist) for section in view.sections if section.gist],
     }
@@ -67,15 +67,13 @@ def _chart(chart: Chart) -> dict[str, Any]:
     return {"title": chart.title, "caption": caption, "svg": chart.svg, "wide": chart.wide}
 
 
-def _table(table: Table, most_spare: int = 9) -> dict[str, Any]:
-    kept = [n for n, column in enumerate(table.columns) if column.spare <= most_spare]
-    columns = [table.columns[n] for n in kept]
-    totals = table.totals()
+def _table(table: Table) -> dict[str, Any]:
+    columns = table.columns
     return {
         "labels": [column.label for column in columns],
         "numeric": [column.style is not None for column in columns],
         "strong": [column.bars for column in columns],
         "cells": [each.show(each.values[row]) for row in range(len(table)) for each in columns],
-        "totals": [totals[n] for n in kept] if totals else [],
+        "totals": table.totals(),
         "note": table.note,
     }

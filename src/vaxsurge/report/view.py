@@ -37,8 +37,8 @@ class Table:
     name: str
     columns: Sequence[Column]
     note: str = ""
-    #: Whether the totals are sums, so that the rows left off a short version can be summed too.
-    adds: bool = True
+    #: False where the first sheet of a workbook already holds it.
+    sheet: bool = True
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -56,7 +56,7 @@ class Table:
         def rest(column: Column) -> Cell:
             if column is self.columns[0]:
                 return counted(len(self) - rows, "other")
-            if not self.adds or column.style is None or column.total is None:
+            if column.style is None or column.total is None:
                 return ""
             return sum(value for value in column.values[rows:] if isinstance(value, int | float))
 

@@ -20,7 +20,7 @@ def to_workbook(view: View) -> bytes:
     # The first sheet is the table for machines, which holds all that the main section's does.
     sections = view.having("answer", "detail", "record")
     data = view.data()
-    tables = [table for section in sections for table in section.tables]
+    tables = [table for section in sections for table in section.tables if table.sheet]
     return write_sheets([data, *tables, _notes(view, data)], view.title)
 
 

@@ -35,7 +35,7 @@ _CONFIG = {
     "axisX": {"grid": False},
     "axisY": {"domain": False, "ticks": False, "labelPadding": 6},
     "legend": {
-        "orient": "top",
+        "orient": "bottom",
         "title": None,
         "labelFontSize": 12,
         "labelColor": INK,
@@ -84,7 +84,9 @@ def lines(
     if mark:
         point = {"data": {"values": [{"x": mark[0], "y": mark[1], "label": mark[2]}]}}
         along = (mark[0] - min(x)) / (max(x) - min(x) or 1)
-        align = "left" if along < 0.15 else "right" if along > 0.85 else "center"
+        first = next(iter(series.values()))
+        # Below the line, on the side where it is higher.
+        align = "right" if along > 0.85 or (along > 0.2 and first[0] > first[-1]) else "left"
         text = {"type": "text", "dy": 16, "align": align, "fontSize": 12, "fontWeight": "bold"}
         if not up.log and mark[1] < 0.15 * max(max(values) for values in series.values()):
             text["dy"] = -14
@@ -155,7 +157,7 @@ def _rows(
     x["axis"] |= {"grid": True, "tickCount": 4}
     encoding = {"y": {"field": "row", "type": "ordinal", "title": None, "axis": label}, "x": x}
     params = [{"name": "names", "value": [printable(name) for name in names]}]
-    return _svg(rows, layers, encoding, 24 * len(names) + (76 if legend else 52), params)
+    return _svg(rows, layers, encoding, 24 * len(names) + (74 if legend else 52), params)
 
 
 def _position(field: str, axis: Axis, values: Sequence[float]) -> dict[str, Any]:

@@ -11,8 +11,10 @@ from vaxsurge.report.draw.projection import HEIGHT, MAINLAND, PANELS, WIDTH, pan
 from vaxsurge.report.style import count, printable
 
 _LARGEST = 34
-_LABELS = 12
-_TYPE = 15
+#: The circles together cover no more than one of this radius.
+_TOGETHER = 105
+_LABELS = 8
+_TYPE = 18
 _Box = tuple[float, float, float, float]
 
 
@@ -33,14 +35,15 @@ class _Circle(NamedTuple):
 
 def us_map(spots: Sequence[Spot]) -> str:
     outlines = json.loads(Path(__file__).with_name("outlines.json").read_text("utf-8"))["panels"]
-    largest = max(spot.size for spot in spots) or 1
+    sizes = [spot.size for spot in spots]
+    unit = min(_LARGEST**2 / (max(sizes) or 1), _TOGETHER**2 / (sum(sizes) or 1))
     circles, used = [], {MAINLAND.name, "Alaska", "Hawaii"}
     # The largest first, so that they take the labels and hide no small one.
     for spot in sorted(spots, key=lambda spot: -spot.size):
         if panel := panel_of(spot.longitude, spot.latitude):
             x, y = panel.project(spot.longitude, spot.latitude)
             used.add(panel.name)
-            radius = max(_LARGEST * math.sqrt(spot.size / largest), 2.5) if spot.size else 4
+            radius = max(math.sqrt(unit * spot.size), 2.5) if spot.size else 4
             circles.append(_Circle(spot, x, y, radius))
     parts = []
     for panel in PANELS:
@@ -49,7 +52,7 @@ def us_map(spots: Sequence[Spot]) -> str:
             edge = "#fff" if panel is MAINLAND else "#c3ccd6"
             parts.append(f'<path d="{outlines[panel.name]}" fill="#e3e8ed" stroke="{edge}"/>')
             parts.append(
-                f'<text x="{panel.at[0]}" y="{HEIGHT - 5}" text-anchor="middle" font-size="12" '
+                f'<text x="{panel.at[0]}" y="{HEIGHT - 5}" text-anchor="middle" font-size="14" '
                 f'fill="#5a6673">{panel.name}</text>'
             )
     parts += map(_circle, circles)
@@ -84,7 +87,7 @@ def _labels(circles: Sequence[_Circle]) -> Iterator[str]:
     taken = boxes[:_LABELS]
     for spot, x, y, radius in circles[:_LABELS]:
         name = spot.name if len(spot.name) <= 24 else spot.name[:22] + ".."
-        width = 0.54 * _TYPE * (len(name) + len(count(spot.size)) + 1)
+        width = 0.52 * _TYPE * (len(name) + len(count(spot.size)) + 1)
         reach = radius + 4
         sides = (
             (x + reach, y - _TYPE / 2, "start", 0),

@@ -12,7 +12,7 @@
   }),
 )
 #set text(font: ("Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"), size: 9.5pt, fill: ink)
-#set par(leading: 0.55em, spacing: 0.85em)
+#set par(leading: 0.55em, spacing: 1.05em)
 #set list(spacing: 0.65em)
 #show heading: set text(size: 10.5pt)
 #show heading: set block(above: 1.4em, below: 0.7em)
@@ -40,7 +40,7 @@
   table(
     columns: range(count).map(n => if stretched in (n, none) { 1fr } else { auto }),
     align: (x, y) => (if data.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x, y) => (left: if x == 0 { 0pt } else { 9pt }, right: 0pt, y: 3.4pt),
+    inset: (x, y) => (left: if x == 0 { 0pt } else { 13pt }, right: 0pt, y: 3.4pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.8pt + ink } else { 0.4pt + rgb("#dfe4e9") }),
     table.header(..data.labels.map(strong)),
     ..data.cells.enumerate().map(((n, cell)) => if data.strong.at(calc.rem(n, count)) { strong(cell) } else { cell }),
@@ -89,14 +89,15 @@
   let body = {
     opening
     grid(
-      columns: (1fr, 1fr),
-      column-gutter: 16pt,
-      summary + view.brief.gists.map(par).join(),
+      columns: (1fr, 1.15fr),
+      column-gutter: 12pt,
+      summary,
       picture(view.brief.chart),
     )
+    view.brief.gists.map(par).join()
+    warnings
     rows(view.brief.table)
     rests
-    warnings
   }
   // Laid out wider and then shrunk, by as little as it takes to stay on one page.
   context {

@@ -57,16 +57,17 @@ def field_columns(rows: Sequence[object], styles: dict[str, Style | None]) -> li
 
 
 def _around(name: str, rows: Sequence[Destination], results: Sequence[Column]) -> Table:
-    stages = [
-        Column(f"stage{n + 1}", [row.stages[n] if row.stages else None for row in rows], EXACT)
-        for n in range(4 if any(row.stages for row in rows) else 0)
-    ]
     names = [
         Column("id", [row.id for row in rows]),
         Column("destination", [row.name for row in rows]),
     ]
     given, trailing = field_columns(rows, _GIVEN), field_columns(rows, _TRAILING)
-    return Table(name, [*names, *given, *stages, *results, *trailing])
+    return Table(name, [*names, *given, *results, *trailing])
+
+
+def as_given(rows: Sequence[Destination]) -> Table:
+    names = Column("destination", [row.name for row in rows])
+    return Table("Destinations", [names, *field_columns(rows, _GIVEN)], sheet=False)
 
 
 def destinations_data(rows: Sequence[Destination]) -> Table:

@@ -108,16 +108,12 @@ def _causes(changes: tuple[InputChange, ...]) -> list[str]:
     chosen = list(dict.fromkeys(each.name for each in changes if not each.by_default))
     text = [f"Inputs that changed: {listed(chosen)}."] if chosen else []
     show = Column("", (), EXACT).show
-    for each in changes:
-        if each.by_default:
-            name = "The start day" if each.name == "start_day" else f"The option {each.name}"
-            text.append(
-                f"{name} moved from {show(setting(each.old))} to {show(setting(each.new))} only by "
-                "default: neither plan chose it."
-                + " Give --start-day to compare like with like."
-                * (each.name == "start_day")
-            )
-    return text
+    drifted = [
+        f"{each.name} ({show(setting(each.old))} to {show(setting(each.new))})"
+        for each in changes
+        if each.by_default
+    ]
+    return text + ([f"Moved only by default: {listed(drifted)}."] if drifted else [])
 
 
 def _inputs(changes: tuple[InputChange, ...]) -> list[Section]:

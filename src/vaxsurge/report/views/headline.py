@@ -19,9 +19,9 @@ def split(plan: Plan, ranked: Ranked) -> str:
     if not staffed:
         return "No vaccinators are placed."
     named = staffed if len(staffed) <= _NAMED + 1 else staffed[:_NAMED]
-    verb = "Your plan gives" if plan.best_total_deaths is not None else "Give"
-    first = f"{named[0][0]} {counted(named[0][1], 'vaccinator')}"
-    sentence = f"{verb} {listed([first, *(f'{name} {count(n)}' for name, n in named[1:])])}."
+    verb = "Your plan gives" if plan.best_staff else "At first, give" if plan.periods else "Give"
+    first = f"{counted(named[0][1], 'vaccinator')} to {named[0][0]}"
+    sentence = f"{verb} {listed([first, *(f'{count(n)} to {name}' for name, n in named[1:])])}."
     if rest := staffed[len(named) :]:
         sentence += f" The other {count(sum(n for _, n in rest))} go to {len(rest):,} destinations."
     return sentence
@@ -106,8 +106,9 @@ def proof(plan: Plan) -> str:
         opening = "This plan is proven optimal."
     if objective.gap is None or objective.lower_bound is None:
         return opening
+    ruled = " under the same rules" * bool(plan.rules)
     return (
-        f"{opening} It is within {_rounded_up(objective.gap)} of the best possible "
+        f"{opening} It is within {_rounded_up(objective.gap)} of the best possible{ruled} "
         f"(lower bound {rough(objective.lower_bound)})."
     )
 

@@ -73,7 +73,7 @@ def _opening(plan: Plan, ranked: Ranked) -> list[str]:
     if plan.days:
         return [headline.timing(plan), split]
     if plan.periods:
-        return [questions.schedule_gain(plan), f"To begin with: {split[0].lower()}{split[1:]}"]
+        return [questions.schedule_gain(plan), split]
     return [split]
 
 
@@ -105,7 +105,7 @@ def _allocation(plan: Plan, ranked: Ranked) -> Table:
             "Unavoidable", ranked.field("unavoidable_deaths"), ROUGH, plan.unavoidable_deaths, 3
         ),
     ]
-    return Table("Allocation", columns)
+    return Table("Allocation", columns, "Deaths are rounded, so they may not add up exactly.")
 
 
 def _comparison(plan: Plan, ranked: Ranked) -> Section:
@@ -145,8 +145,7 @@ def _charts(plan: Plan, ranked: Ranked) -> list[Chart]:
         Chart(
             "staff",
             "Staff by destination",
-            "A bar past its tick gets more than its share of the population would give."
-            + ranked.charted_note,
+            "The tick is what sharing by population would give." + ranked.charted_note,
             partial(bars, names, ranked.sizes[top], "Vaccinators", beside=theirs, labels=labels),
         )
     ]

@@ -1,7 +1,7 @@
 """Why each large destination gets what it gets."""
 
 from vaxsurge.core.plan import Allocation, Plan
-from vaxsurge.report.style import amount, count, days, lives, percent, rough
+from vaxsurge.report.style import count, days, lives, percent, rough
 from vaxsurge.report.view import Section
 from vaxsurge.report.views.places import Ranked
 
@@ -40,19 +40,24 @@ def _rule(plan: Plan) -> str:
             "deaths most. A larger population takes longer to vaccinate, and needs more."
         )
     return (
-        "Each vaccinator goes where they save the most lives. A larger population needs more "
-        "staff to finish in the same time, and more infected make each day's delay cost more."
+        "A larger population needs more "
+        "staff to finish in the same time, and more infected make each day's delay cost more. "
+        "In the best split, one more vaccinator would save about as many in each large campaign "
+        "that no rule holds."
     )
 
 
 def _why(plan: Plan, place: Allocation, people: float, infected: float) -> list[str]:
     parts = []
     if infected and place.expected_infected is not None and not plan.worst_case:
-        parts.append(
-            f"It has {percent(place.population / people)} of the people and "
-            f"{percent(place.expected_infected / infected)} of the infected "
-            f"({amount(place.expected_infected)})."
-        )
+        residents, cases = place.population / people, place.expected_infected / infected
+        shares = f"It has {percent(residents)} of the people {{}} {percent(cases)} of the infected"
+        if cases > 1.25 * residents:
+            parts.append(shares.format("but") + ", so speed counts for more there.")
+        elif cases < 0.8 * residents:
+            parts.append(shares.format("but only") + ", so speed counts for less there.")
+        else:
+            parts.append(shares.format("and") + ".")
     if place.campaign_days is not None:
         parts.append(f"Its campaign takes {days(place.campaign_days)} days.")
     if place.held_by in _HELD:

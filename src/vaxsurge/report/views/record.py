@@ -2,6 +2,7 @@
 
 import json
 
+from vaxsurge.core.messages import flag
 from vaxsurge.core.result import Answer
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.settings import Settings
@@ -9,13 +10,14 @@ from vaxsurge.core.source import Reading
 from vaxsurge.core.version import __version__
 from vaxsurge.report.style import EXACT, count, counted, day
 from vaxsurge.report.view import Cell, Column, Section, Table
+from vaxsurge.report.views.data import as_given
 from vaxsurge.report.views.notices import folded
 
 VERSION = f"vaxsurge {__version__}."
 NOT_A_FORECAST = "Deaths compare plans; they are not a forecast."
 
 _LIMITS = (
-    f"{NOT_A_FORECAST} Small changes in uptake or R0 can move them tenfold.",
+    f"{NOT_A_FORECAST} A lower uptake or a higher R0 can raise them tenfold or more.",
     "People mix evenly within a destination, and nobody carries the disease between destinations "
     "after the day of the exposure.",
     "Residents are vaccinated in random order. Tracing and isolation count only as a fixed share "
@@ -61,10 +63,16 @@ def _read(scenario: Scenario) -> Section:
     source = scenario.source
     points = [line for reading in source.readings for line in _reading(reading)]
     values = source.options.to_dict()
-    if chosen := [f"{name} {setting(values[name])}" for name in source.options.changed()]:
+    if chosen := [f"{flag(name)} {_typed(values[name])}" for name in source.options.changed()]:
         points.append(f"Read with: {'; '.join(chosen)}.")
     text = [] if points else ["No file was read: the destinations were given directly."]
     return Section("read", "What was read", text, points, role="read")
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join("=".join(item) if isinstance(item, list) else item for item in value)
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _reading(reading: Reading) -> list[str]:
@@ -93,14 +101,11 @@ def _reasons(counts: dict[str, float]) -> str:
 
 
 def setting(value: object) -> Cell:
-    """An option's value in one cell, as it would be typed."""
+    """An option's value in one cell. One of several parts is JSON, which the reader takes back."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, list | tuple):
-        parts = ("=".join(map(str, v)) if isinstance(v, list | tuple) else str(v) for v in value)
-        return "; ".join(parts) or None
-    if isinstance(value, dict):
-        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value, ensure_ascii=False) if value else None
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
@@ -134,6 +139,7 @@ def _inputs(answer: Answer) -> Section:
         + f" Deaths per case: {disease.delta:g}. Deaths per million vaccinated: "
         f"{disease.eta * 1e6:g}."
     )
+    tables = [table, as_given(scenario.destinations)]
     return Section(
-        "inputs", "Every input", [text] * ("disease" in declared), tables=[table], role="record"
+        "inputs", "Every input", [text] * ("disease" in declared), (), (), tables, "record"
     )

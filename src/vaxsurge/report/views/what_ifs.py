@@ -6,10 +6,15 @@ from functools import partial
 from vaxsurge.core.briefing import Briefing, CasesOverTime, Delay, StaffLevel, Stress
 from vaxsurge.core.plan import FrontierPoint, Plan
 from vaxsurge.report.draw.charts import Axis, lines, wide_ranging
-from vaxsurge.report.style import ROUGH, count, day, exact, lives, percent, rough
+from vaxsurge.report.style import ROUGH, count, counted, day, listed, lives, percent, rough
 from vaxsurge.report.view import Chart, Column, Section, Table
 
 _THEIRS = "Sharing by population"
+_MEASURES = {
+    "total": "Deaths",
+    "worst-total": "Deaths at most",
+    "worst-city": "Deaths at most in one place",
+}
 
 
 def what_ifs(plan: Plan, briefing: Briefing) -> list[Section]:
@@ -38,7 +43,7 @@ def what_ifs(plan: Plan, briefing: Briefing) -> list[Section]:
             Section("frontier", "The price of fairness", tables=[Table("Fairness", columns)])
         )
     if briefing.stresses:
-        sections.append(_stresses(briefing.stresses))
+        sections.append(_stresses(briefing.stresses, _subject(plan).lower()))
     return sections
 
 
@@ -53,46 +58,55 @@ def _cases(cases: CasesOverTime) -> Chart:
     )
 
 
+def _subject(plan: Plan) -> str:
+    """A schedule's what-ifs are worked out for its one-time plan."""
+    return "The one-time plan" if plan.periods else "This plan"
+
+
 def _staff(plan: Plan, levels: Sequence[StaffLevel]) -> Chart:
     best = [level.best_deaths for level in levels]
     theirs = [level.by_population_deaths for level in levels]
-    fewer = [level for level in levels if level.total_staff < plan.total_staff]
-    more = [level for level in levels if level.total_staff > plan.total_staff]
+    budget = plan.total_staff + plan.unplaced_staff
+    fewer = [level for level in levels if level.total_staff < budget]
+    more = [level for level in levels if level.total_staff > budget]
     told = [
-        f"With {count(level.total_staff)} vaccinators, the best split has "
-        f"{rough(level.best_deaths)} deaths."
+        f"{rough(level.best_deaths)} with {count(level.total_staff)} vaccinators"
         for level in (*fewer[-1:], *more[:1])
     ]
+    measure = _MEASURES[plan.objective.name]
     draw = partial(
         lines,
         [level.total_staff for level in levels],
         {"Best split": best, _THEIRS: theirs},
         Axis("Vaccinators in all", zero=False),
-        Axis("Deaths", log=wide_ranging([*best, *theirs])),
-        (plan.total_staff, plan.total_deaths, "This plan"),
+        Axis(measure, log=wide_ranging([*best, *theirs])),
+        (budget, plan.static_total_deaths or plan.objective.value, _subject(plan)),
     )
-    return Chart("deaths_by_staff", "Deaths against total staff", " ".join(told), draw)
+    caption = f"{measure}, under the best split: {listed(told)}."
+    return Chart("deaths_by_staff", "Deaths against total staff", caption, draw)
 
 
 def _delay(plan: Plan, delays: Sequence[Delay]) -> Chart:
     start = plan.scenario.start_day
-    later = [each for each in delays if each.start_day > start]
+    now = min(delays, key=lambda each: abs(each.start_day - start))
+    later = [each for each in delays if each.start_day > now.start_day]
     told = []
     for each in (*later[:1], *later[1:][-1:]):
-        late = exact(round(each.start_day - start, 2))
-        told.append(
-            f"Starting {late} day{'s' * (late != '1')} later costs "
-            f"{lives(each.total_deaths - plan.total_deaths)}."
+        lost = each.total_deaths - now.total_deaths
+        effect = (
+            f"raises the ceiling by {rough(lost)}" if plan.worst_case else f"costs {lives(lost)}"
         )
+        told.append(f"{counted(each.start_day - start, 'day')} later {effect}")
     draw = partial(
         lines,
         [each.start_day for each in delays],
         {"Deaths": [each.total_deaths for each in delays]},
         Axis("Day on which vaccination starts", zero=False),
-        Axis("Deaths"),
-        (start, plan.total_deaths, "This plan"),
+        Axis("Deaths at most" if plan.worst_case else "Deaths"),
+        (start, now.total_deaths, _subject(plan)),
     )
-    return Chart("cost_of_delay", "The cost of delay", " ".join(told), draw)
+    starting = "Starting the one-time plan" if plan.periods else "Starting"
+    return Chart("cost_of_delay", "The cost of delay", f"{starting} {'; '.join(told)}.", draw)
 
 
 def _frontier(points: Sequence[FrontierPoint]) -> Chart:
@@ -113,20 +127,20 @@ def _frontier(points: Sequence[FrontierPoint]) -> Chart:
     return Chart("frontier", "The price of fairness", caption, draw)
 
 
-def _stresses(stresses: Sequence[Stress]) -> Section:
+def _stresses(stresses: Sequence[Stress], subject: str) -> Section:
     kept = [each.kept_deaths for each in stresses]
     ahead = sum(each.kept_deaths < each.by_population_deaths for each in stresses)
     regret = max(
         1 - each.best_deaths / each.kept_deaths if each.kept_deaths else 0 for each in stresses
     )
     text = (
-        f"If one assumption is wrong, deaths under this plan run from {rough(min(kept))} to "
+        f"If one assumption is wrong, deaths under {subject} run from {rough(min(kept))} to "
         f"{rough(max(kept))}. It beats sharing by population in {ahead} of the {len(stresses)} "
         f"cases tried, and replanning would save at most {percent(max(regret, 0))} of the deaths."
     )
     columns = [
         Column("If instead", [each.label for each in stresses]),
-        Column("Deaths under this plan", kept, ROUGH, bars=True),
+        Column(f"Deaths under {subject}", kept, ROUGH, bars=True),
         Column("After replanning", [each.best_deaths for each in stresses], ROUGH),
         Column(_THEIRS, [each.by_population_deaths for each in stresses], ROUGH),
     ]

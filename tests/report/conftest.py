@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from cases import long_beach, long_beach_passengers
+
+import vaxsurge
+from vaxsurge.core.destination import Destination
+from vaxsurge.core.scenario import Scenario
+
+EXISTING = {"existing_staff": [500, 2500, 300, 300, 100, 400, 50, 850]}
+CASES = {"cases": [270, 31, 20, 25, None, 12, 30, 8]}
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return vaxsurge.demo()
+
+
+@pytest.fixture(scope="session")
+def crowded():
+    """150 destinations, and so few staff that many get nobody."""
+    draw = np.random.default_rng(1).uniform
+    places = [
+        Destination(
+            f"Town {n}",
+            int(10 ** draw(4.7, 7)),
+            passengers=int(10 ** draw(0, 3)),
+            latitude=draw(32, 46),
+            longitude=draw(-120, -78),
+        )
+        for n in range(150)
+    ]
+    return vaxsurge.plan(Scenario(places), staff=900, attack_rate=0.4)
+
+
+ANSWERS = {
+    "transfer": lambda: vaxsurge.plan(long_beach(EXISTING), staff=500, transfer=True),
+    "rules": lambda: vaxsurge.demo(max_days=55, pin="Phoenix=400"),
+    "doses": lambda: vaxsurge.demo(doses=45_000_000, reserve=100_000),
+    "greedy": lambda: vaxsurge.demo(model="closed-form", method="cube-root"),
+    "worst": lambda: vaxsurge.plan(
+        long_beach(), staff=5000, objective="worst-city", total_infected=2160
+    ),
+    "nobody": lambda: vaxsurge.plan(long_beach(), staff=0),
+    "no one infected": lambda: vaxsurge.plan(long_beach({"infected": [0] * 8}), staff=100),
+    "out of scope": lambda: vaxsurge.plan(
+        long_beach({"in_scope": [True, False] + [True] * 6}), staff=3000
+    ),
+    "evaluate": lambda: vaxsurge.evaluate(long_beach({"staff": [625] * 8})),
+    "need": lambda: vaxsurge.need(long_beach(), max_days=10),
+    "timing": lambda: vaxsurge.timing(long_beach_passengers(CASES), staff=5000, day=11, runs=20),
+    "schedule": lambda: vaxsurge.schedule(long_beach(), staff=20000),
+    "simulate": lambda: vaxsurge.simulate(long_beach(), staff=20000, runs=50),
+    "estimate": lambda: vaxsurge.estimate(long_beach_passengers(CASES), day=11),
+    "destinations": lambda: vaxsurge.destinations(vaxsurge.demo().scenario),
+    "diff": lambda: vaxsurge.diff(
+        vaxsurge.plan(long_beach_passengers(), staff=5000),
+        vaxsurge.plan(long_beach_passengers(CASES), staff=5000, day=11),
+    ),
+    "sweep": lambda: vaxsurge.sweep(long_beach(), staff=5000, vary=["r0=2,3,4", "uptake=0.9,1"]),
+    "reproduction": lambda: vaxsurge.reproduce(),
+}
+
+
+@pytest.fixture(scope="session")
+def answer():
+    """One result of each kind by name, worked out once."""
+    made = {}
+    return lambda name: made.get(name) or made.setdefault(name, ANSWERS[name]())
+
+
+@pytest.fixture(params=ANSWERS)
+def any_result(request, answer):
+    return answer(request.param)

@@ -1,0 +1,73 @@
+import errno
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from cases import REFERENCE
+
+import vaxsurge
+from vaxsurge import output
+from vaxsurge.core.messages import InputError
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("plan.docx", "Use one of: .csv"),
+        ("missing/plan.csv", "no folder"),
+        ("taken.csv", "not a file"),
+    ],
+)
+def test_one_bad_path_stops_them_all(demo, tmp_path, name, reason):
+    (tmp_path / "taken.csv").mkdir()
+    with pytest.raises(InputError, match=reason):
+        demo.save(tmp_path / "good.json", tmp_path / name)
+    assert [path.name for path in tmp_path.iterdir()] == ["taken.csv"]
+
+
+def test_an_input_is_never_overwritten_even_by_another_name(tmp_path):
+    table = Path(shutil.copy(REFERENCE / "long_beach.csv", tmp_path))
+    os.link(table, tmp_path / "alias.csv")
+    plan = vaxsurge.plan(table, staff=5000)
+    for target in (table, tmp_path / "alias.csv"):
+        with pytest.raises(InputError, match="is an input"):
+            plan.save(target)
+    assert table.read_bytes() == (REFERENCE / "long_beach.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [
+        (PermissionError(errno.EACCES, "Permission denied"), InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_failure_at_the_last_file_restores_the_others(demo, tmp_path, monkeypatch, fault, raised):
+    (tmp_path / "old.csv").write_text("yesterday")
+    rename = Path.replace
+
+    def locked(self, target):
+        if target.name == "locked.xlsx":
+            raise fault
+        return rename(self, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(raised, match="open in Excel" if raised is InputError else None):
+        demo.save(tmp_path / "old.csv", tmp_path / "new.json", tmp_path / "locked.xlsx")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old.csv": "yesterday"}
+
+
+def test_saving_again_replaces_the_files_and_leaves_no_drafts(demo, tmp_path):
+    paths = [tmp_path / "plan.CSV", tmp_path / "plan.json"]
+    for path in paths:
+        path.write_text("yesterday")
+    demo.save(*paths, paths[0])
+    assert sorted(tmp_path.iterdir()) == sorted(paths)
+    assert all("Los Angeles" in path.read_text() for path in paths)
+
+
+def test_a_missing_extra_is_refused_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "find_spec", lambda module: None)
+    with pytest.raises(InputError, match=r'pip install "\.\[pdf\]"'):
+        output.check_paths([tmp_path / "plan.pdf"])

@@ -1,0 +1,110 @@
+import json
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from cases import REFERENCE
+
+import vaxsurge
+from vaxsurge import output
+from vaxsurge.core.plan import Objective
+
+
+def words(result, **options):
+    return " ".join(output.to_text(result, **options).split())
+
+
+def test_the_plan_says_all_that_a_planner_must_know():
+    text = words(vaxsurge.plan(REFERENCE / "long_beach.csv", staff=5000))
+    for expected in (
+        "Los Angeles 14,531,529 1,200 1,805 40.3",
+        "Give 1,805 vaccinators to Los Angeles",
+        "Expect about 8,460 deaths: 657 unavoidable",
+        "saves 1,840 lives against sharing by population (10,300 deaths)",
+        "Sharing by infected gives 195,000 deaths",
+        "40,000 clinic staff",
+        "The next 100 vaccinators would save",
+        "proven optimal",
+        "vaccination starts on day 5",
+        "if uptake is 67% or less",
+        "Populations: as given in the table",
+    ):
+        assert expected in text
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("transfer", "Who goes where"),
+        ("rules", r"Pinning staff costs [\d,]+ lives"),
+        ("rules", r"Finishing everywhere within 55 days costs [\d,]+ lives"),
+        ("doses", "Of 45,000,000 doses, .* 100,000 kept in reserve"),
+        ("greedy", "a heuristic, from the paper's cube-root rule. The exact plan gives"),
+        ("worst", "However the 2,160 infected are spread, deaths are at most"),
+        ("nobody", "No vaccinators are placed"),
+        ("out of scope", r"\(out of scope\) New York"),
+        ("evaluate", "The best split of as many staff gives 8,460 deaths"),
+        ("need", "You need 25,239 vaccinators to finish within 10 days"),
+        ("timing", "Decide today, day 11. Waiting one day for more cases costs"),
+        ("schedule", "local search"),
+        ("simulate", r"Over 50 runs \(seed 0\)"),
+        ("estimate", "not reported, which is not zero"),
+        ("destinations", "5,400 exposed passengers are in 8 destinations"),
+        ("diff", r"Moved only by default: start_day \(5 to 11\)"),
+        ("sweep", "The assumption that matters most is r0"),
+        ("reproduction", r"\d+ of the \d+ printed numbers are reproduced"),
+    ],
+)
+def test_each_question_gets_its_own_answer(answer, name, expected):
+    assert re.search(expected, words(answer(name)))
+
+
+def test_a_search_that_stopped_early_says_so_and_rounds_its_gap_up(demo):
+    stopped = replace(demo, objective=Objective("total", "limit", 1000, 987.9))
+    assert "hit its limit" in words(stopped)
+    assert "within 1.3% of the best possible" in words(stopped)
+    assert "proven" not in words(stopped)
+
+
+def test_a_worst_case_plan_shows_no_spread_of_the_infected(answer):
+    assert "Infected" not in output.to_text(answer("worst"))
+
+
+def test_explain_adds_what_was_read():
+    plan = vaxsurge.plan(REFERENCE / "long_beach.csv", staff=5000)
+    assert "8 rows, 8 used" in words(plan, explain=True)
+    assert 'population from "population"' in words(plan, explain=True)
+    assert "8 rows" not in words(plan)
+
+
+def test_many_warnings_of_one_kind_are_folded(crowded):
+    nobody = crowded.staff.count(0)
+    assert nobody > 20
+    assert words(crowded).count("gets no vaccinators") == 1
+    assert f"and {nobody - 7} more" in words(crowded)
+    assert all(place.name in output.to_text(crowded) for place in crowded.destinations)
+
+
+@pytest.mark.parametrize("width", [60, 80])
+def test_a_narrow_terminal_loses_spare_columns_not_the_plan(demo, width):
+    text = output.to_text(demo, width=width)
+    assert max(map(len, text.splitlines())) <= width
+    assert re.search(r"Los Angeles .* 1,80\d +40\.\d", text)
+
+
+def test_json_is_strict_and_holds_the_whole_result(any_result):
+    assert (
+        json.loads(output.to_json(any_result), parse_constant=pytest.fail) == any_result.to_dict()
+    )
+
+
+def test_the_terminal_and_json_load_no_heavy_library():
+    code = (
+        "import sys, vaxsurge; from vaxsurge import output; plan = vaxsurge.demo();"
+        "output.to_text(plan); output.to_json(plan); output.render(plan, 'csv');"
+        "print({'jinja2', 'vl_convert', 'xlsxwriter', 'typst', 'scipy'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "set()"
