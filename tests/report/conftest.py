@@ -47,7 +47,9 @@ ANSWERS = {
     ),
     "evaluate": lambda: vaxsurge.evaluate(long_beach({"staff": [625] * 8})),
     "need": lambda: vaxsurge.need(long_beach(), max_days=10),
-    "timing": lambda: vaxsurge.timing(long_beach_passengers(CASES), staff=5000, day=11, runs=20),
+    "timing": lambda: vaxsurge.timing(
+        long_beach_passengers(CASES), staff=5000, day=11, runs=5, wait_days=2, pooling="full"
+    ),
     "schedule": lambda: vaxsurge.schedule(long_beach(), staff=20000),
     "simulate": lambda: vaxsurge.simulate(long_beach(), staff=20000, runs=50),
     "estimate": lambda: vaxsurge.estimate(long_beach_passengers(CASES), day=11),

@@ -52,7 +52,7 @@ def test_the_plan_says_all_that_a_planner_must_know():
         ("simulate", r"Over 50 runs \(seed 0\)"),
         ("estimate", "not reported, which is not zero"),
         ("destinations", "5,400 exposed passengers are in 8 destinations"),
-        ("diff", r"Moved only by default: start_day \(5 to 11\)"),
+        ("diff", r"Moved only by default: .*start_day \(5 to 11\)"),
         ("sweep", "The assumption that matters most is r0"),
         ("reproduction", r"\d+ of the \d+ printed numbers are reproduced"),
     ],

@@ -66,7 +66,7 @@ def plans_like_the_command_line(app, path):
     )
     app.fill("#origin", "LGB")
     expect(app.locator(".context")).to_contain_text("exposure at LGB")
-    app.fill("#staff", "20000")
+    app.fill("#staff", "20,000")
     app.fill("#attack_rate", "0.4")
     settle(app)
     expected = command_line("plan", path, "--origin=LGB", "--attack-rate=0.4", "--staff=20000")

@@ -14,7 +14,7 @@ from vaxsurge.report.view import Chart, Section, Table, View
 
 _TEMPLATE = Path(__file__).with_name("templates") / "report.typ"
 #: Rows and warnings on the one page.
-_ROWS, _WARNINGS = 10, 8
+_ROWS, _WARNINGS = 10, 14
 
 
 def to_pdf(view: View) -> bytes:

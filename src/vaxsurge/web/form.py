@@ -6,7 +6,7 @@ from typing import NamedTuple
 from vaxsurge.core.options import Option
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import ReadOptions
-from vaxsurge.core.values import Choice
+from vaxsurge.core.values import Choice, Number
 
 QUESTIONS = {
     "plan": "What is the best split?",
@@ -43,6 +43,7 @@ class Field(NamedTuple):
     default: str
     choices: tuple[str, ...]
     repeatable: bool
+    whole: bool
     #: "read" options go with the files, "answer" ones with the question, "both" with each.
     step: str
     questions: tuple[str, ...]
@@ -70,6 +71,7 @@ def _field(option: Option) -> Field:
         shown if isinstance(shown, str) else "",
         choices,
         option.repeatable,
+        isinstance(option.parse, Number) and option.parse.whole,
         step,
         option.questions,
         "" if name in _PLACED else "dates" if name in _DATES else option.group,

@@ -53,7 +53,7 @@
   text(weight: "bold", fill: blue, tracking: 0.06em, upper(view.title))
   linebreak()
   note(view.at("context"))
-  block(above: 1.2em, below: 1.3em, par(leading: 0.45em, text(1.65em, weight: "bold", view.verdict)))
+  block(above: 1.2em, below: 1.3em, par(leading: 0.7em, text(1.65em, weight: "bold", view.verdict)))
   if view.figures.len() > 0 {
     block(below: 1.5em, grid(
       columns: view.figures.map(_ => 1fr),
@@ -78,11 +78,12 @@
   for section in view.sections {
     heading(section.title)
     section.text.map(par).join()
-    list(..section.points)
+    if section.points != () { list(..section.points) }
     for chart in section.charts.filter(chart => chart.wide) {
       align(center, box(width: 75%, picture(chart)))
     }
-    grid(columns: (1fr, 1fr), gutter: 14pt, ..section.charts.filter(chart => not chart.wide).map(picture))
+    let halves = section.charts.filter(chart => not chart.wide)
+    if halves != () { grid(columns: (1fr, 1fr), gutter: 14pt, ..halves.map(picture)) }
     section.tables.map(rows).join()
   }
 } else {
@@ -91,10 +92,9 @@
     grid(
       columns: (1fr, 1.15fr),
       column-gutter: 12pt,
-      summary,
+      summary + view.brief.gists.map(par).join(),
       picture(view.brief.chart),
     )
-    view.brief.gists.map(par).join()
     warnings
     rows(view.brief.table)
     rests

@@ -59,7 +59,7 @@ def diff_view(diff: Diff) -> View:
     )
     return View(
         title="What changed",
-        context=[f"from {diff.old} to {diff.new}"],
+        context=[f"From {diff.old} to {diff.new}"],
         verdict=_verdict(moved),
         summary=[
             f"{counted(diff.staff_moved, 'vaccinator moves', 'vaccinators move')} from one "

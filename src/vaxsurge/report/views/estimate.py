@@ -4,6 +4,7 @@ from functools import partial
 
 from vaxsurge.core.estimate import DestinationTable, Estimate, Interval
 from vaxsurge.core.plan import Learned
+from vaxsurge.core.prior import WIDE_PRIOR
 from vaxsurge.report.draw.charts import ranges
 from vaxsurge.report.style import AMOUNT, COUNT, amount, count, counted, day, percent, rough
 from vaxsurge.report.view import Chart, Column, Figure, Section, Table, View
@@ -12,6 +13,7 @@ from vaxsurge.report.views.data import destinations_data, estimate_data
 from vaxsurge.report.views.notices import warnings
 from vaxsurge.report.views.places import Ranked
 
+_WIDE = "Before any cases, every attack rate from 0 to 1 is taken as equally likely."
 _POOLING = {
     "full": "One attack rate is assumed for every destination.",
     "partial": "Each destination has its own attack rate, drawn toward the common one.",
@@ -41,7 +43,7 @@ def destinations_view(table: DestinationTable) -> View:
         title="Destinations",
         context=record.context(table.scenario, campaign=False),
         verdict=f"{amount(ranked.total(exposed))} {who} are in "
-        f"{counted(ranked.inside, 'destination')}, home to {count(ranked.total('population'))}.",
+        f"{counted(ranked.inside, 'destination')}.",
         warnings=warnings(table.warnings),
         sections=[main, *record.record(table, limits=False)],
         footnotes=record.footnotes(table.scenario),
@@ -94,6 +96,9 @@ def estimate_view(estimate: Estimate) -> View:
         verdict=verdict,
         summary=summary,
         figures=figures,
+        assumptions=[_WIDE]
+        if rate and estimate.scenario.settings.attack_rate == WIDE_PRIOR
+        else [],
         warnings=warnings(estimate.warnings),
         sections=[main, *record.record(estimate, limits=False)],
         footnotes=record.footnotes(estimate.scenario),

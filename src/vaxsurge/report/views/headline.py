@@ -37,7 +37,7 @@ def staffing(plan: Plan, ranked: Ranked) -> str:
     ]
     if plan.unplaced_staff:
         parts.append(f"It leaves {count(plan.unplaced_staff)} unplaced.")
-    if (empty := ranked.sizes[: ranked.inside].count(0)) and placed:
+    if (empty := ranked.sizes[: ranked.inside].count(0)) and placed and not plan.periods:
         parts.append(f"{counted(empty, 'destination gets', 'destinations get')} nobody.")
     if (saved := plan.next_hundred_saves) is not None:
         if plan.worst_case:
@@ -59,7 +59,7 @@ def deaths(plan: Plan, briefing: Briefing) -> str:
         f"unavoidable even with an instant campaign, and {rough(plan.avoidable_deaths)} avoidable."
     ).replace("about <", "under ")
     if span := _range(briefing):
-        sentence += f" Not knowing how many are infected gives a 90% range of {span}."
+        sentence += f" The 90% range, from not knowing how many are infected, is {span}."
     return sentence
 
 
@@ -74,7 +74,10 @@ def against_baselines(plan: Plan) -> str:
     totals = {POLICIES[name]: each.total_deaths for name, each in plan.baselines.items()}
     if plan.worst_case:
         ceilings = [f"{rough(total)} when sharing {policy}" for policy, total in totals.items()]
-        return f"The ceiling on all deaths would be {listed(ceilings)}."
+        sentence = f"The ceiling on all deaths would be {listed(ceilings)}."
+        if plan.objective.name == "worst-city":
+            sentence += " This plan lowers the worst-off destination's ceiling, not the total's."
+        return sentence
     saved = totals["by population"] - plan.total_deaths
     theirs = f"sharing by population ({rough(totals['by population'])} deaths)"
     if abs(saved) < 0.05:
@@ -91,8 +94,6 @@ def against_baselines(plan: Plan) -> str:
 def proof(plan: Plan) -> str:
     """How far from the best possible plan this one can be."""
     objective = plan.objective
-    if (best := plan.best_total_deaths) is not None:
-        return f"The best split of as many staff gives {_compared(plan, best)}."
     if plan.periods is not None:
         opening = "The schedule comes from a local search, so a better one may exist."
     elif objective.status == "heuristic":
@@ -110,6 +111,13 @@ def proof(plan: Plan) -> str:
     return (
         f"{opening} It is within {_rounded_up(objective.gap)} of the best possible{ruled} "
         f"(lower bound {rough(objective.lower_bound)})."
+    )
+
+
+def evaluation(plan: Plan, best: float) -> str:
+    return (
+        f"Your plan has {rough(plan.total_deaths)} deaths. "
+        f"The best split of as many staff gives {_compared(plan, best)}."
     )
 
 

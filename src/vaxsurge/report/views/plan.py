@@ -5,7 +5,7 @@ from functools import partial
 from vaxsurge.core.briefing import Briefing
 from vaxsurge.core.plan import Plan
 from vaxsurge.report.draw.charts import bars
-from vaxsurge.report.style import AMOUNT, CHANGE, COUNT, DAYS, ROUGH, Style
+from vaxsurge.report.style import AMOUNT, CHANGE, COUNT, DAYS, ROUGH, Style, rough
 from vaxsurge.report.view import Chart, Column, Section, Table, View
 from vaxsurge.report.views import headline, questions, record
 from vaxsurge.report.views.data import plan_data
@@ -45,7 +45,7 @@ def plan_view(plan: Plan, briefing: Briefing) -> View:
             *map(headline.rule_price, plan.rules or ()),
             *headline.doses(plan),
             headline.staffing(plan, ranked),
-            headline.proof(plan),
+            *([] if plan.best_staff else [headline.proof(plan)]),
         ],
         figures=headline.figures(plan, briefing),
         assumptions=[*headline.defaults(plan), *headline.escape(plan)],
@@ -74,6 +74,11 @@ def _opening(plan: Plan, ranked: Ranked) -> list[str]:
         return [headline.timing(plan), split]
     if plan.periods:
         return [questions.schedule_gain(plan), split]
+    if runs := plan.simulated:
+        span = f"{rough(runs.low)} and {rough(runs.high)}"
+        return [f"In nine runs out of ten, this plan has between {span} deaths.", split]
+    if plan.best_total_deaths is not None:
+        return [headline.evaluation(plan, plan.best_total_deaths), split]
     return [split]
 
 

@@ -20,7 +20,7 @@ from vaxsurge.report.views.headline import POLICIES
 from vaxsurge.report.views.places import Ranked
 
 #: Periods side by side in one table, and destinations in the schedule's chart.
-_PERIODS, _LINES = 8, 5
+_PERIODS, _LINES = 8, 4
 
 
 def sections(plan: Plan, ranked: Ranked) -> list[Section]:
@@ -147,14 +147,15 @@ def _information(worst: WorstCase) -> list[Section]:
     if worst.informed_deaths is None:
         return []
     price = (
-        f"Knowing where the infected are is worth {lives(worst.price_of_information or 0)}: if the "
-        f"table is right, the plan made for it has {rough(worst.informed_deaths)} deaths, and this "
-        f"one has {rough(worst.deaths_if_table_is_right or 0)} against its ceiling."
+        f"The price of information is {lives(worst.price_of_information or 0)}: this plan's "
+        f"ceiling, less the {rough(worst.informed_deaths)} deaths of the best plan for the table's "
+        "own figures, if they are right."
     )
     risk = (
-        f"Trusting the table when it is wrong could cost "
-        f"{lives(worst.cost_of_wrong_assumption or 0)}: the ceiling of the plan made for it is "
-        f"{rough(worst.informed_worst_case or 0)}."
+        f"If they are right, this plan has {rough(worst.deaths_if_table_is_right or 0)} deaths. "
+        f"If they are wrong, the plan made for them has a ceiling of "
+        f"{rough(worst.informed_worst_case or 0)}, so the cost of a wrong assumption is up to "
+        f"{lives(worst.cost_of_wrong_assumption or 0)}."
     )
     return [Section("information", "The price of information", [price, risk], gist=price)]
 

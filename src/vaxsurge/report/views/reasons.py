@@ -25,7 +25,7 @@ def reasons(plan: Plan, ranked: Ranked) -> Section:
     totals = ranked.total("population"), ranked.total("expected_infected")
     points = [
         f"{ranked.short[n]} gets {count(places[n].staff)}, against {count(shares[n])} by "
-        f"population. {' '.join(_why(plan, places[n], *totals))}"
+        f"population. {' '.join(_why(plan, places[n], shares[n], *totals))}"
         for n in chosen
     ]
     return Section("reasons", "Why each gets what it gets", [_rule(plan)], points, role="detail")
@@ -39,6 +39,12 @@ def _rule(plan: Plan) -> str:
             "Nobody knows where the infected went, so staff go where they lower the ceiling on "
             "deaths most. A larger population takes longer to vaccinate, and needs more."
         )
+    unserved = sum(each.avoidable_deaths or 0 for each in plan.destinations if not each.staff)
+    if unserved > plan.total_deaths / 4:
+        return (
+            "There are too few staff to outrun the outbreak everywhere. A campaign that ends after "
+            "the outbreak has peaked saves few, so staff go where they can still finish in time."
+        )
     return (
         "A larger population needs more "
         "staff to finish in the same time, and more infected make each day's delay cost more. "
@@ -47,14 +53,15 @@ def _rule(plan: Plan) -> str:
     )
 
 
-def _why(plan: Plan, place: Allocation, people: float, infected: float) -> list[str]:
+def _why(plan: Plan, place: Allocation, share: int, people: float, infected: float) -> list[str]:
     parts = []
     if infected and place.expected_infected is not None and not plan.worst_case:
         residents, cases = place.population / people, place.expected_infected / infected
         shares = f"It has {percent(residents)} of the people {{}} {percent(cases)} of the infected"
-        if cases > 1.25 * residents:
+        # Given as the cause only where the staff do follow it, which under scarcity they may not.
+        if cases > 1.25 * residents and place.staff > share:
             parts.append(shares.format("but") + ", so speed counts for more there.")
-        elif cases < 0.8 * residents:
+        elif cases < 0.8 * residents and 0 < place.staff < share:
             parts.append(shares.format("but only") + ", so speed counts for less there.")
         else:
             parts.append(shares.format("and") + ".")

@@ -8,7 +8,7 @@ from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import Reading
 from vaxsurge.core.version import __version__
-from vaxsurge.report.style import EXACT, count, counted, day
+from vaxsurge.report.style import EXACT, counted, day
 from vaxsurge.report.view import Cell, Column, Section, Table
 from vaxsurge.report.views.data import as_given
 from vaxsurge.report.views.notices import folded
@@ -32,8 +32,7 @@ def context(scenario: Scenario, *, campaign: bool) -> list[str]:
     """The question in a few phrases."""
     places, origins = scenario.destinations, scenario.source.options.origin
     inside = sum(place.in_scope for place in places)
-    name = scenario.disease.name
-    phrases = [name[:1].upper() + name[1:]] if campaign else []
+    phrases = [scenario.disease.name] if campaign else []
     if origins:
         phrases.append(f"exposure at {', '.join(origin.upper() for origin in origins)}")
     outside = f" ({len(places) - inside:,} more out of scope)" * (inside < len(places))
@@ -43,7 +42,7 @@ def context(scenario: Scenario, *, campaign: bool) -> list[str]:
     if campaign:
         phrases.append(f"vaccination from {day(scenario.start_day)}")
         phrases.append(f"{scenario.settings.model} model")
-    return phrases
+    return [phrases[0][0].upper() + phrases[0][1:], *phrases[1:]]
 
 
 def footnotes(scenario: Scenario, *more: str) -> list[str]:
@@ -79,7 +78,7 @@ def _reading(reading: Reading) -> list[str]:
     name = reading.file + (f", sheet {reading.sheet}" if reading.sheet else "")
     rows = f"{name} ({reading.kind}): {counted(reading.rows, 'row')}, {reading.rows_used:,} used"
     if reading.rows_merged:
-        rows += f", {reading.rows_merged:,} merged with others"
+        rows += f" ({reading.rows_merged:,} of them merged with others)"
     if left := reading.rows_left_out:
         rows += f", {sum(left.values()):,} left out ({_reasons(dict(left))})"
     lines = [rows + "."]
@@ -89,15 +88,20 @@ def _reading(reading: Reading) -> list[str]:
     if reading.passengers_in is not None:
         lost = reading.passengers_not_placed
         lines.append(
-            f"Passengers: {count(reading.passengers_in)} in, "
-            f"{count(reading.passengers_placed or 0)} placed, "
-            f"{count(sum(lost.values()))} not placed{f' ({_reasons(lost)})' if lost else ''}."
+            f"Passengers: {_tally(reading.passengers_in)} in, "
+            f"{_tally(reading.passengers_placed or 0)} placed, "
+            f"{_tally(sum(lost.values()))} not placed{f' ({_reasons(lost)})' if lost else ''}."
         )
     return lines
 
 
+def _tally(number: float) -> str:
+    """An average day's passengers are not whole, and the parts must be seen to add up."""
+    return f"{number:,.2f}".removesuffix(".00")
+
+
 def _reasons(counts: dict[str, float]) -> str:
-    return "; ".join(f"{reason}: {count(number)}" for reason, number in counts.items())
+    return "; ".join(f"{reason}: {_tally(number)}" for reason, number in counts.items())
 
 
 def setting(value: object) -> Cell:

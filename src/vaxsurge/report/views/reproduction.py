@@ -5,7 +5,7 @@ from functools import partial
 from vaxsurge.core.reproduction import Exhibit, Figure, Reproduction
 from vaxsurge.report import view
 from vaxsurge.report.draw.charts import Axis, lines
-from vaxsurge.report.style import EXACT, count, listed
+from vaxsurge.report.style import EXACT, count
 from vaxsurge.report.view import Chart, Column, Section, Table, View
 from vaxsurge.report.views.data import field_columns
 from vaxsurge.report.views.notices import warnings
@@ -29,7 +29,7 @@ def reproduction_view(paper: Reproduction) -> View:
         ],
         figures=[
             view.Figure(count(matched), "reproduced", f"of {len(numbers):,} printed numbers"),
-            view.Figure(count(corrected), "corrected"),
+            view.Figure(count(corrected), "corrected", "whether or not reproduced"),
             view.Figure(count(lost), "not recovered"),
         ],
         warnings=warnings(paper.warnings),
@@ -66,7 +66,7 @@ def _chart(figure: Figure) -> Chart:
     return Chart(
         figure.name.lower().replace(" ", "_"),
         f"{figure.name}: {figure.title}",
-        f"Deaths against vaccinators: {listed(list(figure.series))}.",
+        "Deaths in one city, against its vaccinators.",
         partial(lines, figure.staff, figure.series, across, up),
     )
 

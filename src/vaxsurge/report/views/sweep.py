@@ -16,8 +16,8 @@ from vaxsurge.report.views.notices import warnings
 _LISTED, _POINTS = 40, 12
 _OUTCOMES = {
     "total_deaths": "Best plan",
-    "kept_deaths": "Today's split",
     "by_population_deaths": "Sharing by population",
+    "kept_deaths": "Today's split",
 }
 
 
@@ -25,23 +25,23 @@ def sweep_view(sweep: Sweep) -> View:
     cases = sweep.cases
     solved = [case for case in cases if case.total_deaths is not None]
     options = list(cases[0].values)
-    figures = [Figure(count(len(cases)), "cases")]
-    verdict = f"None of the {counted(len(cases), 'case')} could be planned."
+    figures = [Figure(count(len(cases)), "scenarios")]
+    verdict = f"None of the {counted(len(cases), 'scenario')} could be planned."
     summary = [f"Today's plan, with nothing varied, has {rough(sweep.today_total_deaths)} deaths."]
     if solved:
         deaths = [case.total_deaths or 0 for case in solved]
         regrets = [case.regret or 0 for case in solved]
         verdict = (
-            f"Over {counted(len(solved), 'case')}, the best plan's deaths run from "
+            f"Over {counted(len(solved), 'scenario')}, the best plan's deaths run from "
             f"{rough(min(deaths))} to {rough(max(deaths))}."
         )
         summary.append(
-            f"Keeping today's split in place of each case's best costs {lives(_median(regrets))} "
-            f"in the middle case, and {rough(max(regrets))} at most."
+            f"Keeping today's split in place of the best costs {lives(_median(regrets))} "
+            f"in the middle scenario, and {rough(max(regrets))} at most."
         )
         figures += [
-            Figure(rough(_median(deaths)), "deaths", "in the middle case"),
-            Figure(rough(_median(regrets)), "lives of regret", "in the middle case"),
+            Figure(rough(_median(deaths)), "deaths", "in the middle scenario"),
+            Figure(rough(_median(regrets)), "lives of regret", "in the middle scenario"),
         ]
     if len(sweep.influences) > 1:
         first = sweep.influences[0]
@@ -52,9 +52,9 @@ def sweep_view(sweep: Sweep) -> View:
     statuses = Counter(case.status for case in cases)
     if statuses["refused"]:
         reason = next(case.note for case in cases if case.status == "refused")
-        summary.append(f"Refused: {counted(statuses['refused'], 'case')}. The first: {reason}")
+        summary.append(f"Refused: {counted(statuses['refused'], 'scenario')}. The first: {reason}")
     if statuses["limit"]:
-        summary.append(f"The search hit its limit in {counted(statuses['limit'], 'case')}.")
+        summary.append(f"The search hit its limit in {counted(statuses['limit'], 'scenario')}.")
     charts = [_chart(option, solved) for option in options if _varies(option, solved)]
     return View(
         title="Sweep of what-ifs",
@@ -64,7 +64,7 @@ def sweep_view(sweep: Sweep) -> View:
         figures=figures,
         warnings=warnings(sweep.warnings),
         sections=[
-            Section("cases", "The cases", (), (), charts, [_cases(cases, options)], "main"),
+            Section("cases", "The scenarios", (), (), charts, [_cases(cases, options)], "main"),
             *_influences(sweep),
             *record.record(sweep, limits=True),
         ],
@@ -144,5 +144,5 @@ def _chart(option: str, cases: Sequence[SweepCase]) -> Chart:
         log = wide_ranging([value for values in series.values() for value in values])
         return lines(x, series, Axis(option, zero=False), Axis("Deaths", log=log))
 
-    caption = f"The median over the cases at each value of {option}."
+    caption = f"The median over the scenarios at each value of {option}."
     return Chart(f"deaths_by_{option}", f"Deaths against {option}", caption, draw)

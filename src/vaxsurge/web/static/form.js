@@ -21,7 +21,9 @@ function valueOf(name) {
   const text = input.value.trim();
   if (name === "origin") return text.split(/[\s,;]+/).filter(Boolean);
   if (input.type === "textarea") return text.split("\n").filter((line) => line.trim());
-  return text;
+  // In a whole number, a comma can only be a thousands separator.
+  const grouped = input.inputMode === "numeric" && /^\d{1,3}(,\d{3})+$/.test(text);
+  return grouped ? text.replaceAll(",", "") : text;
 }
 
 /** Only what is set and applies: the library refuses an option that would have no effect. */
@@ -95,10 +97,10 @@ export function arrange(onRemove) {
 
 function placeSlider(name) {
   const [input, slider] = [$(name), $(`${name}-slider`)];
-  const value = Number(input.value || input.placeholder || NaN);
+  const value = Number(valueOf(name) || input.placeholder || NaN);
   slider.classList.toggle("unset", !input.value || Number.isNaN(value));
   if (Number.isNaN(value) || document.activeElement === slider) return;
-  if (name === "staff" && (value > slider.max || value < slider.max / 20) && value > 0) {
+  if (name === "staff" && (value > slider.max * 0.8 || value < slider.max / 20) && value > 0) {
     // A range that suits the typed number, from a county's dozens to a nation's thousands.
     const size = 10 ** Math.ceil(Math.log10(value * 2));
     Object.assign(slider, { max: size, step: Math.max(size / 200, 1) });
