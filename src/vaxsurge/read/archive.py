@@ -68,7 +68,9 @@ def open_archive(file: File, score: Score) -> list[Sheet]:
         if "content.xml" in names:
             _measure_ods(file, archive)
         else:
-            found = {name: _measure_xlsx(file, archive, name) for name in names}
+            found, cells = {}, 0
+            for name in names:
+                found[name], cells = _measure_xlsx(file, archive, name, cells)
             if any(found.values()):
                 errors = {sheet: found.get(part, {}) for sheet, part in _sheet_parts(archive)}
     return open_workbook(file, errors)
@@ -88,9 +90,12 @@ def _only_table(file: File, names: list[str]) -> str:
     return tables[0]
 
 
-def _check_extent(file: File, height: int, width: int) -> None:
-    """A sheet is held as a full rectangle, so one far cell can ask for gigabytes."""
-    if height * width > limits.WORKBOOK_CELLS:
+def _check_extent(file: File, height: int, width: int, earlier: int) -> None:
+    """A sheet is held as a full rectangle, so one far cell can ask for gigabytes.
+
+    `earlier` counts the cells of the sheets before it, which are held too.
+    """
+    if earlier + height * width > limits.WORKBOOK_CELLS:
         way_out = (
             f"A sheet spans {height:,} rows by {width:,} columns. Delete stray cells. {AS_CSV}"
         )
@@ -104,7 +109,7 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
-def _measure_xlsx(file: File, archive: ZipFile, part: str) -> Errors:
+def _measure_xlsx(file: File, archive: ZipFile, part: str, earlier: int) -> tuple[Errors, int]:
     """Check one part's extent, and find the error cells, which calamine would give as blank.
 
     Reading to the end also proves the size and checksum that the zip's index states.
@@ -119,13 +124,13 @@ def _measure_xlsx(file: File, archive: ZipFile, part: str) -> Errors:
             chunk, tail = tail + block, block[-2000:]
             width = max([width, *map(_column_number, set(_COLUMN.findall(chunk)))])
             height = max([height, *map(int, set(_ROW.findall(chunk)))])
-            _check_extent(file, height, width)
+            _check_extent(file, height, width, earlier)
             found = _ERROR.findall(chunk) if b't="e"' in chunk else []
             if b"<f" in chunk:
                 found += [(*at, b"#UNCALCULATED") for at in _UNCALCULATED.findall(chunk)]
             for column, row, text in found:
                 errors.setdefault(int(row) - 1, {})[_column_number(column) - 1] = text.decode()
-    return errors
+    return errors, earlier + height * width
 
 
 def _sheet_parts(archive: ZipFile) -> Iterator[tuple[str, str]]:
@@ -160,8 +165,7 @@ def _measure_ods(file: File, archive: ZipFile) -> None:
             if "office:value-type" in attributes or "table:formula" in attributes:
                 width = max(width, column)
                 cells = row * width
-                # Every sheet of an ods file is held at once.
-                _check_extent(file, row + earlier // max(width, 1), width)
+                _check_extent(file, row, width, earlier)
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = start

@@ -27,7 +27,7 @@ def warn_of_blind_spots(
     if not origins:
         job.warn(
             "origin_unexposed",
-            "The file names no origin, so nobody who stayed in the airport's own metro area is "
+            "No origin is known, so nobody who stayed in the airport's own metro area is "
             "counted. Give --origin and --local-exposed.",
         )
     reached = [place for place in destinations if place.passengers or place.infected]

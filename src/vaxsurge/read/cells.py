@@ -58,7 +58,7 @@ def answer(cell: Cell) -> bool | None:
 
 def airport_code(cell: Cell) -> str:
     """LAX from "lax" or "Los Angeles (LAX)". Empty if the cell holds no code."""
-    text = words(cell)
+    text = unicodedata.normalize("NFKC", words(cell)).strip(".,;*'\"")
     if len(text) == 3 and text.isascii() and text.isalnum():
         return text.upper()
     found = re.search(r"\(([A-Z0-9]{3})\)$|^([A-Z]{3}) [-\u2013(]|^K([A-Z]{3})$", text)

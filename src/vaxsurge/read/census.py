@@ -62,7 +62,7 @@ def read_census(job: Job) -> Atlas:
 
 def _code(table: Table, row: int, field: str, cell: Cell, digits: int) -> str:
     """Spreadsheets drop a code's leading zeros."""
-    code = re.sub(r"\.0*$", "", words(cell))
+    code = re.sub(r"\.0{0,2}$|[,. ](?=\d{3}$)", "", words(cell))
     if not (code.isascii() and code.isdigit() and len(code) <= digits):
         table.bad_cell(row, field, cell, f"Give a Census code of up to {digits} digits.")
     return code.zfill(digits)
@@ -78,6 +78,8 @@ def _estimates(table: Table, *fields: str) -> list[tuple[int, list[Cell], Area]]
     numbers = Numbers(table, {"population": [row[1] for row in rows]})
     found = []
     for name, cell, *rest, row in rows:
+        if not words(name):
+            table.bad_cell(row, "name", name, "Use the file as published.")
         if (people := numbers.read(row, "population", cell, _PEOPLE)) is not None:
             found.append((row, rest, Area(words(name), people, vintage)))
         else:

@@ -12,6 +12,8 @@ from vaxsurge.read.sheet import Sheet
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _YEAR = re.compile(r"(19|20)\d\d")
+#: What `--column` means by these names in a kind of file that lacks them.
+_STAND_INS = {"airport": "destination", "name": "destination"}
 _VOCABULARY = {**headers.SPELLINGS, "clues": headers.CLUES}
 _KNOWN = frozenset(
     spelling
@@ -102,7 +104,8 @@ class Header:
     def candidates(self, kind: str) -> dict[str, list[int]]:
         """Each field's best columns. More than one is a tie."""
         found: dict[str, list[int]] = {}
-        for field, header in self.chosen.items():
+        for name, header in self.chosen.items():
+            field = name if name in _VOCABULARY[kind] else _STAND_INS.get(name, name)
             if field in _VOCABULARY[kind] and (columns := self.named(header)):
                 found[field] = columns
         taken = {column for columns in found.values() for column in columns}
@@ -168,6 +171,8 @@ class Header:
             return None
         # In a manifest, "PAX" may head the names.
         counts = [flights[field][0] for field in ("passengers", "seats") if field in flights]
+        if seats_given and [squash(self.texts[c]) for c in clues.get("person", [])] == ["name"]:
+            del clues["person"]  # An airline's or an airport's.
         counted = any(self._holds_numbers(column) for column in counts)
         if not counted and ("person" in clues or (counts and "airport" not in table)):
             coded = "destination" in flights and self.holds_codes(flights["destination"][0])
@@ -177,6 +182,8 @@ class Header:
         periodic = "bts" in clues or bool({"year", "month"} & set(flights))
         if has_origin and (periodic or (counted and "flight" not in clues)):
             return headers.T100
+        if "bts" in clues or (counted and "month" in flights):
+            return headers.T100
         if seats_given or "seats" in flights or (counted and "flight" in clues):
             return headers.FLIGHTS
         if counts or "destination" not in flights:
@@ -184,7 +191,7 @@ class Header:
         return headers.MANIFEST if self._lists_people(flights["destination"][0]) else None
 
     def _lists_people(self, column: int) -> bool:
-        """With no column about people, only an airport that recurs tells a manifest from a table."""
+        """With no column about people, only airports that recur mark a manifest."""
         values = self.values(column)
         recurs = len(set(values)) < 0.9 * len(values)
         alone = len(self.texts) == 1 and squash(self.texts[0]) != "airport"

@@ -105,12 +105,15 @@ def _count(
     tally = Tally(base, table)
     by_report = job.settings.report_delay > 0
     kinds: Counter[str] = Counter()
+    # A day's end stops short of the next midnight, and a bare date stands at its noon.
+    whole_day = ":" not in (job.options.as_of or ":")
+    cutoff = end and end - timedelta(microseconds=whole_day)
     last = None
     for case in read_cases(table, _span(window, end)):
         moment = (case.reported or case.onset) if by_report else (case.onset or case.reported)
         if moment is None and dated:
             table.left_out[NO_DATE] += 1
-        elif moment and end and _is_after(moment.at(DAY / 2), end, moment.minute is None):
+        elif moment and cutoff and moment.at(DAY / 2) > cutoff:
             table.left_out[LATER] += 1
         elif tally.add(case) and moment:
             _check_dates(table, case, window)
@@ -123,11 +126,6 @@ def _count(
     _warn(table, kinds, by_report)
     job.readings.append(table.reading(len(tally.counts)))
     return destinations, end
-
-
-def _is_after(moment: datetime, end: datetime, bare: bool) -> bool:
-    """A bare date stands at its noon. Midnight belongs to the day that it starts."""
-    return moment > end or (moment == end and not bare and end.time() == datetime.min.time())
 
 
 def _span(window: Window | None, end: datetime | None) -> tuple[date, date] | None:
@@ -186,6 +184,8 @@ def _warn(table: Table, kinds: Counter[str], by_report: bool) -> None:
             f"{label}: {kinds['onset']:,} cases have no report date and are counted by onset, as "
             "if all had been reported by the day of the count.",
         )
+    if table.count == 0:
+        job.warn("cases_none", f"{label} has no rows, so every destination has zero cases.")
     doubts = {
         NO_DATE: "have no date. Fill in onset or reported",
         UNSURE: "don't say whether the case is an exposed traveller. Fill in yes or no",

@@ -208,7 +208,9 @@ def _warn_of_unread_columns(table: Table) -> None:
     from vaxsurge.core.plan import Allocation
 
     results = {squash(each.name) for kind in (Allocation, InfectedAt) for each in fields(kind)}
-    quiet = {*_REMARKS, *results} - {squash(field) for field in (*_NUMERIC, *_SWITCHES)}
+    quiet = {*_REMARKS, *results, *(("airport", "airportname") if "airport" in table else ())} - {
+        squash(field) for field in (*_NUMERIC, *_SWITCHES)
+    }
     unused = [field for field in headers.SPELLINGS[table.kind] if field not in table]
     named = []
     for text in unread:

@@ -19,7 +19,7 @@ from vaxsurge.read.text import decode
 
 
 def document_type(file: File) -> str | None:
-    """ "json", "toml", or None for a table."""
+    """Whether it is "json" or "toml". None for a table."""
     suffix = file.name.lower().rpartition(".")[2]
     if suffix in ("json", "toml"):
         return suffix
@@ -41,9 +41,10 @@ def _text(file: File) -> str:
 def _toml(file: File) -> dict[str, Any]:
     import tomllib
 
-    text = _text(file)
+    # Text copied from a web page or a chat has no-break spaces.
+    text = _text(file).replace("\xa0", " ")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text + "\n")
     except (ValueError, RecursionError) as cause:
         hint = "Write each line as key = value, with text in straight quotation marks"
         if "\\" in text:

@@ -25,8 +25,8 @@ def read_flights(table: Table) -> tuple[Traffic, set[date]]:
     """The exposed passengers, and the days on which the file has flights at the origin."""
     window = table.job.window
     dated = any(field in table for field in ("date", "day", "time", "scheduled"))
-    _check_columns(table, window if dated else None)
     routes = Routes(table)
+    _check_columns(table, window if dated else None)
     days: set[tuple[Cell, ...]] = set()
     # Equal cells share one object, which keeps a long list small.
     shared: dict[Cell, Cell] = {}

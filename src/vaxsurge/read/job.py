@@ -67,7 +67,10 @@ class Job:
     def window(self) -> "Window | None":
         from vaxsurge.read.window import Window
 
-        return Window.of(self.options)
+        window = Window.of(self.options)
+        if window and self.options.exposure_end is None and window.hours == self.options.hours:
+            self.used.add("hours")
+        return window
 
     def file(self, source: object, option: str) -> File:
         file = source if isinstance(source, File) else File.of(source, option)

@@ -85,7 +85,7 @@ def origins(source: object, options: Mapping[str, object]) -> list[str]:
     found: set[str] = set()
     for each in request.tables:
         table = choose_table(sheets_of(each, "file", job), job)
-        if table.kind != headers.DESTINATIONS:
+        if table.kind in (headers.T100, headers.FLIGHTS):
             found |= Routes(table).offered()
     return sorted(found)
 
@@ -153,7 +153,7 @@ def _job(request: _Request, question: str, progress: Progress | None) -> Job:
     before = request.base.settings if request.base else Settings()
     options = ReadOptions().updated(reading)
     options = replace(options, origin=tuple(dict.fromkeys(map(str.upper, options.origin))))
-    if request.base and options.cases:
+    if request.base and (options.cases or options.as_of):
         # They described the earlier count.
         before = before.updated({"day": None, "seen": None})
     return Job(options, before.updated(settings), question, progress, census)

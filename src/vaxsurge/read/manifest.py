@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from vaxsurge.read.routes import Routes, Traffic
+from vaxsurge.read.routes import ELSEWHERE, Routes, Traffic
 from vaxsurge.read.table import Table
 
 
@@ -12,6 +12,12 @@ def read_manifest(table: Table) -> Traffic:
     traffic = routes.traffic()
     for airport, passengers in counts.items():
         traffic.add(airport, passengers, passengers)
+    if others := table.left_out[ELSEWHERE]:
+        table.job.warn(
+            "manifest_other_origins",
+            f"{table.label}: {others:,} passengers neither left nor reached --origin, and are left "
+            "out. If they passed through it, drop --origin to count everyone.",
+        )
     clues = table.header.candidates("clues")
     if "person" not in clues and len(table.header.texts) > len(table.columns):
         table.job.warn(

@@ -103,7 +103,7 @@ class _Homes:
         place = self.job.atlas.place_of(airport) if airport else NO_DESTINATION
         claim = self._claims.get(airport) or self._claims.get(getattr(place, "id", ""))
         if claim:
-            names = {key: claim.values[key] for key in ("id", "name") if key in claim.values}
+            names = {key: value for key, value in claim.values.items() if key in ("id", "name")}
             entry = Entry(where, {**names, "airports": (airport,), **values})
         elif isinstance(place, str):
             return place

@@ -14,6 +14,7 @@ from vaxsurge.read.table import Table
 
 Route = tuple[str, str]
 ELSEWHERE = "other airports"
+_NO_CODE = "origin is no airport code"
 
 
 @dataclass
@@ -103,16 +104,26 @@ class Routes:
         `seen` gathers the first `noted` fields of every row, exposed or not.
         """
         table, origins = self.table, self.origins
+        unread: set[str] = set()
         everything = not origins or not self.has_origin
         for route, row in self._all(*fields):
             if seen is not None:
                 seen.add(row[2 : 2 + noted])
             if everything or route[0] in origins or route[1] in origins:
                 yield route, row[2:]
-            elif route[0]:
+            elif len(route[0]) == 3 or route[0].isdigit():
                 table.left_out[ELSEWHERE] += 1
+            elif route[0]:
+                table.left_out[_NO_CODE] += 1
+                unread.add(route[0])
             else:
                 table.bad_cell(row[-1], self._fields[0], "", "Give the airport that it left.")
+        if unread:
+            table.job.warn(
+                "origin_unread",
+                f"{table.label}: {table.left_out[_NO_CODE]:,} rows are left out because their "
+                f"origin is no airport code ({listing(unread, 4)}). Give IATA codes.",
+            )
 
     @cached_property
     def origins(self) -> set[str]:

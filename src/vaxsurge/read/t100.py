@@ -108,6 +108,8 @@ def _read(table: Table, wanted: set[Month] | None) -> _Extract:
     if wanted and "year" not in table:
         raise table.error("it names no year, so --period can't apply. Drop it.", "period")
     routes = Routes(table)
+    if not routes.has_origin:
+        raise table.lacks("the origin", "origin", "Download it again with the box Origin ticked")
     periods: set[tuple[Cell, ...]] = set()
     rows = list(routes.exposed("year", "quarter", "month", count, seen=periods, noted=3))
     spans = {cells: _span(table, cells) for cells in periods}

@@ -9,7 +9,7 @@ from typing import Any
 
 from vaxsurge.core.messages import InputError
 from vaxsurge.core.source import Reading
-from vaxsurge.read import headers, limits
+from vaxsurge.read import clutter, headers, limits
 from vaxsurge.read.cells import Cell, quoted, words
 from vaxsurge.read.columns import Header
 from vaxsurge.read.job import Job
@@ -19,19 +19,7 @@ _FAULTS_SHOWN = 10
 #: Past this many, the file is wrong as a whole, and reading on tells the user nothing.
 _FAULTS_SOUGHT = 1000
 _PROGRESS_ROWS = 1 << 15
-_TOTAL = re.compile(
-    r"(?i)((grand|sub)[ -]?)?totals?\b.*|.* (sub)?totals?|overall|summe|gesamt|totaal|totale"
-    r"|(?-i:[Ss]um|[Aa]ll):?|all (destinations|cities|airports|flights)"
-)
-_NOTE = re.compile(
-    r"(?i)(sources?|notes?|footnotes?)\b ?\d?[:.]|[*\u2020\u2021\u00a9]|# |//|```|\(\d\) |\d/ "
-    r"|(generated|exported|prepared|printed|downloaded|last updated|end of)\b"
-)
 _SCALED = re.compile(r"(?i)thousand|million|\b000s?\b|\b1,?000s\b|[(\[][km][)\]]|%|percent|\bper\b")
-_UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|-+|n|#|%|no\.|(in )?(people|persons?|count|number|days?|text|name|code|date"
-    r"|units?|thousands|millions|degrees|iata|pax|passengers|hh:?mm|[ymd/-]{8,10})"
-)
 
 
 class Table:
@@ -40,13 +28,15 @@ class Table:
         self.label = sheet.label
         #: Whether its rows may be about people, so that messages must take care what they quote.
         self.private = kind in (headers.MANIFEST, headers.LINE_LIST) or (
-            kind != headers.DESTINATIONS and "person" in header.candidates("clues")
+            kind in (headers.T100, headers.FLIGHTS) and "person" in header.candidates("clues")
         )
         self.columns = {
             field: self._one(field, columns) for field, columns in header.candidates(kind).items()
         }
-        fields = [*headers.SPELLINGS[kind], *headers.CLUES]
-        job.columns_used.update(f for f in fields if header.named(job.chosen.get(f, "\0")))
+        taken = set(self.columns.values())
+        for name, text in job.chosen.items():
+            if (named := header.named(text)) and (name in headers.CLUES or taken & set(named)):
+                job.columns_used.add(name)
         #: The lines above the header.
         self.title = [" ".join(map(words, row)).strip() for row in sheet.head[: header.index]]
         self.count = 0
@@ -118,49 +108,26 @@ class Table:
         """Why a row is no data: empty for a blank row. None for data, padded to full width."""
         texts, given = self.header.texts, len(row)
         row += [""] * (len(texts) - given)
-        first = next(filter(None, map(words, row)), "")
-        if not first.strip("-=:_ \x1a") and not any(words(c).strip("-=:_ ") for c in row):
-            return ""
-        name = words(row[key])
-        if name.casefold() == texts[key].casefold() and self._is_header(row):
-            return "repeated header"
-        filled = len(row) - row.count("")
-        # In a list of people, "Total" may be part of a name; a total row is mostly empty.
-        roomy = not self.private or filled < len(texts) or first.lower().startswith("total")
-        if _TOTAL.fullmatch(name) or (roomy and _TOTAL.fullmatch(first) and len(name) != 3):
-            return "total row"
-        if _NOTE.match(first) and (filled == 1 or given != len(texts) or ":" in first):
-            return "note"
-        if filled == 1 and first == words(row[0]) and self._is_aside(number, first, apart):
-            return "note"
-        if self.count == 0 and all(_UNIT.fullmatch(text) for text in map(words, row) if text):
+        reason = clutter.classify(row, texts, key, ragged=given != len(texts), apart=apart)
+        if reason == clutter.DOUBTFUL:
+            if self.kind == headers.DESTINATIONS:
+                self.job.warn(
+                    "row_taken_for_note",
+                    f"{self.label}, row {number}: {quoted(max(map(words, row)))} has no figures, "
+                    "so it was taken for a note. If it is a destination, fill in its row.",
+                )
+            return clutter.NOTE
+        if reason is None and self.count == 0 and clutter.is_units(row):
             self._units = [words(cell) for cell in row]
             return "units row"
-        if self.sheet.delimiter and any(map(words, row[len(texts) :])):
+        if reason is None and self.sheet.delimiter and any(map(words, row[len(texts) :])):
             self.fault(
                 number,
                 f"it has {given} cells, but the header has {len(texts)}. Put quotation marks "
                 f"round any value that holds {self.sheet.delimiter!r}.",
             )
             return "faulty"
-        return None
-
-    def _is_header(self, row: list[Cell]) -> bool:
-        return [words(c).casefold() for c in row] == [t.casefold() for t in self.header.texts]
-
-    def _is_aside(self, number: int, text: str, apart: bool) -> bool:
-        """Whether a row's only text is a remark, and not a place that lacks its figures."""
-        if len(text.split()) >= 5 and not re.search(r", [A-Z-]{2,}$", text):
-            return True
-        if len(self.header.texts) == 1 or not (apart or ": " in text):
-            return False
-        if self.kind == headers.DESTINATIONS:
-            self.job.warn(
-                "row_taken_for_note",
-                f"{self.label}, row {number}: {quoted(text)} has no figures, so it was taken for "
-                "a note. If it is a destination, fill in its row.",
-            )
-        return True
+        return reason
 
     def check_scale(self, field: str) -> None:
         """Refuse a column of counts that says it is in thousands, or is a rate."""

@@ -18,6 +18,7 @@ Row = dict[str, Any]
 #: Flights leave hours late but hardly early, and land at most a few time zones "earlier".
 _EARLIEST_DEPARTURE = 120
 _EARLIEST_ARRIVAL = 360
+_ANY_DAY = date(2000, 6, 1)
 
 
 class Timetable:
@@ -33,9 +34,20 @@ class Timetable:
         stamps = {field: set(filter(self._is_stamp, columns[field])) for field in TIME_FIELDS}
         self._dates = Dates(table, {"date": {cells[0] for cells in days}, **stamps}, span)
         # The BTS's dates all carry a midnight that means nothing.
-        self._dates_have_times = any(
-            moment.minute for cell in columns["date"] for moment in meanings(cell, None).values()
-        )
+        self._timed = {
+            field
+            for field, cells in {"date": columns["date"], **stamps}.items()
+            if any(moment.minute for cell in cells for moment in meanings(cell, _ANY_DAY).values())
+        }
+        for field in ("time", "scheduled"):
+            texts = {words(cell) for cell in columns[field] if not is_missing(cell)}
+            if texts and all(
+                len(text) < 3 and text.isdecimal() and int(text) < 25 for text in texts
+            ):
+                raise table.error(
+                    f"the column {table.heading(field)!r} has only numbers such as {max(texts)}, "
+                    "which could be hours or minutes. Write its times as 06:00."
+                )
         # In the BTS's on-time data, only a cancelled flight has no departure time.
         self._blank_is_cancelled = (
             squash(table.heading("time")) == "deptime"
@@ -47,7 +59,7 @@ class Timetable:
     def _is_stamp(self, cell: Cell) -> bool:
         if isinstance(cell, datetime):
             return cell.year > 1904  # Excel hangs a bare time on its first day.
-        return self._clock[cell] is None and bool(meanings(cell, date(2000, 6, 1)))
+        return self._clock[cell] is None and bool(meanings(cell, _ANY_DAY))
 
     def is_cancelled(self, row: Row) -> bool:
         if "cancelled" in self.table and not is_missing(cell := row["cancelled"]):
@@ -69,7 +81,9 @@ class Timetable:
         table = self.table
         if "date" in table:
             found = self._dates.read(row["row"], "date", row["date"])
-            return found if not found or self._dates_have_times else Moment(found.day)
+            if found is None or "date" not in self._timed:
+                return found and Moment(found.day)
+            return found._replace(minute=found.minute or 0)
         if "day" not in table:
             return None
         year, month, day = (words(row[field]).removesuffix(".0") for field in DATE_FIELDS[1:])
@@ -85,7 +99,9 @@ class Timetable:
         cell = row[field]
         if self._is_stamp(cell):
             found = self._dates.read(row["row"], field, cell)
-            return found and found._replace(minute=found.minute or 0)
+            # Among dates with times, a bare one is a spreadsheet's midnight.
+            timed = found and found.minute is None and field in self._timed
+            return found._replace(minute=0) if found and timed else found
         if self._clock[cell] is None and not is_missing(cell):
             self.table.bad_cell(row["row"], field, cell, "Give a time, such as 06:45.")
         return self._clock[cell]
