@@ -50,7 +50,7 @@ def _guess(problem: Problem) -> Ints:
         staff, change = target, np.abs(target - staff).max()
         if change <= 3:
             break
-    return staff
+    return np.asarray(staff)
 
 
 def _spend(intercept: Floats, power: Floats, problem: Problem) -> Floats:

@@ -42,7 +42,7 @@ def solve_doses(problem: DoseProblem, starts: list[Solution]) -> Solution:
     if max(staff_worth, dose_worth) >= _DOMINANT * min(staff_worth, dose_worth):
         binding = "staff" if staff_worth > dose_worth else "doses"
     best = min(plans, key=_Split.total).solution(problem)
-    return replace(best, lower_bound=min(bound, best.value), binding=binding)
+    return replace(best, lower_bound=min(float(bound), best.value), binding=binding)
 
 
 def improve(problem: DoseProblem, staff: Ints, doses: Ints) -> Solution:

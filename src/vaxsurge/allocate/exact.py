@@ -20,13 +20,8 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
     if convex and (quick := solve_convex(problem)):
         return quick
 
-    points, price = Points.spread_over(problem), 0.0
-    while True:
-        price, under, over = points.clearing_price(problem.budget, price)
-        if (finer := points.refined(problem, price, 0.0)) is None:
-            break
-        points = finer
-    relaxed = float(points.minima(price)[0].sum() - price * problem.budget)
+    points, price, relaxed = _relax(problem)
+    _, under, over = points.clearing_price(problem.budget, price)
     staff = _fill(problem, points.staff[under], points.staff[over])
     value, bound = problem.total(staff), relaxed
 
@@ -48,7 +43,27 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
             staff = _fill(problem, candidates.staff[picked], candidates.staff[picked])
             value = problem.total(staff)
         width, allowance = width * 4, (value - relaxed) * (1 + 1e-9)
-    return Solution(staff, value, min(bound, value))
+    return Solution(staff, value, min(float(bound), value))
+
+
+def _relax(problem: Problem) -> tuple[Points, float, float]:
+    """Points that hold each curve's minimum at the clearing price, that price, and its bound."""
+    points, price = Points.spread_over(problem), 0.0
+    while True:
+        price = points.clearing_price(problem.budget, price)[0]
+        if (finer := points.refined(problem, price, 0.0)) is None:
+            return points, price, float(points.minima(price)[0].sum() - price * problem.budget)
+        points = finer
+
+
+def contenders(problem: Problem, ceiling: float, most: int) -> Points | None:
+    """Every point of every plan that costs less than `ceiling`. None if there are too many."""
+    points, price, relaxed = _relax(problem)
+    allowance = max(ceiling - relaxed, 0)
+    while finer := points.refined(problem, price, allowance):
+        if len((points := finer).staff) > most:
+            return None
+    return points.where(points.minima(price)[1] <= allowance)
 
 
 def _fill(problem: Problem, under: Ints, over: Ints) -> Ints:

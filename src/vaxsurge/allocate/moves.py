@@ -1,14 +1,16 @@
 """A local search for staff who move between periods.
 
-Each step takes the cost as linear in the staff at work, and finds the best moves within a reach of
-the present schedule. That is a flow problem, so its answer is in whole numbers.
+Each step takes the best moves that a simple model of the cost sees within a reach of the present
+schedule, and keeps them if the true cost agrees. Each number's reach grows while it keeps its
+heading, and shrinks when it turns.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vaxsurge.allocate.move_step import best_step
 from vaxsurge.core.arrays import Bools, Floats, Ints, whole
 from vaxsurge.core.messages import Progress
 
@@ -16,7 +18,7 @@ from vaxsurge.core.messages import Progress
 _MOVE_TOLL = 1e-3
 #: The share of deaths that one period's moves must save together, and the least in lives.
 _PERIOD_TOLL, _LEAST_GAIN = 1e-4, 0.05
-_MOST_STEPS = 90
+_MOST_STEPS = 70
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,6 @@ class MoveProblem:
     high: Ints
 
 
-def at_work(schedule: Ints) -> Ints:
-    """Two schedules: the staff at work while movers travel, and after they arrive."""
-    before = np.vstack([schedule[:1], schedule[:-1]])
-    return np.array([np.minimum(before, schedule), schedule])
-
-
 def _movers(schedule: Ints) -> int:
     return int(np.maximum(np.diff(schedule, axis=0), 0).sum())
 
@@ -49,31 +45,35 @@ def search_moves(problem: MoveProblem, start: Ints, progress: Progress | None = 
     staff, schedule, cost = int(start[0].sum()), start, problem.cost(start)
     if not staff or cost <= 0:
         return start
-    toll, rng = _MOVE_TOLL * cost / staff, np.random.default_rng(0)
-    scale = np.maximum(start[0], staff / len(start[0]) / 10)
-    reach, heading = np.tile(0.25 * scale, (len(start), 1)), np.zeros_like(start)
-    value, worth, history = cost, problem.worth(start), []
+    toll = _MOVE_TOLL * cost / staff
+    if (problem.campaign_low > problem.low).any():
+        # A floor that is released pins its campaign's end, so the timing is settled first.
+        schedule = _descend(replace(problem, low=problem.campaign_low), schedule, toll, progress)
+    schedule = _without_idle_moves(problem, _descend(problem, schedule, toll, progress))
+    return schedule if problem.cost(schedule) < cost - _worthwhile(cost) else start
+
+
+def _descend(problem: MoveProblem, schedule: Ints, toll: float, progress: Progress | None) -> Ints:
+    rng, heading = np.random.default_rng(0), np.zeros_like(schedule)
+    reach = 0.25 * np.maximum(schedule, schedule.mean() / 10)
+    values, worth = [problem.cost(schedule) + toll * _movers(schedule)], problem.worth(schedule)
     for step in range(_MOST_STEPS):
         if progress:
             progress("Searching for moves", step, _MOST_STEPS)
         # Rounding at random lets a reach below one vaccinator still act now and then.
         low, high = _within(problem, schedule, whole(reach + rng.random(reach.shape)))
-        trial = _best_linear(worth, toll, low, high, staff)
-        change = np.sign(trial - schedule)
-        trial_value = problem.cost(trial) + toll * _movers(trial)
-        if trial_value < value:
+        trial = best_step(schedule, worth, toll, low, high)
+        change, value = np.sign(trial - schedule), problem.cost(trial) + toll * _movers(trial)
+        if value < values[-1]:
             turn = change * heading
             reach *= np.where(turn > 0, 1.3, np.where(turn < 0, 0.5, 1))
-            schedule, value, heading, worth = trial, trial_value, change, problem.worth(trial)
+            schedule, heading, worth = trial, change, problem.worth(trial)
         else:
             reach *= np.where(change != 0, 0.6, 0.9)
-        history.append(value)
-        if len(history) > 8 and history[-9] - value < 1e-4 * value:
+        values.append(min(value, values[-1]))
+        if len(values) > 8 and values[-9] - values[-1] < 1e-4 * values[-1]:
             break
-    if progress:
-        progress("Searching for moves", _MOST_STEPS, _MOST_STEPS)
-    schedule = _without_idle_moves(problem, schedule)
-    return schedule if problem.cost(schedule) < cost - _worthwhile(cost) else start
+    return schedule
 
 
 def _worthwhile(cost: float) -> float:
@@ -101,39 +101,6 @@ def _within(problem: MoveProblem, schedule: Ints, reach: Ints) -> tuple[Ints, In
         lasting, schedule + reach + share * (reach > 0), np.maximum(schedule, before) + reach
     )
     return low, np.minimum(high, problem.high)
-
-
-def _best_linear(worth: Floats, toll: float, low: Ints, high: Ints, staff: int) -> Ints:
-    """The variables are each period's staff, and then those of them who were there before."""
-    from scipy import sparse
-    from scipy.optimize import linprog
-
-    periods, places = low.shape
-    size, later = low.size, low.size - places
-    present = worth[1] - toll
-    present[0] += worth[0, 0] + toll
-    objective = -np.concatenate([present.ravel(), (worth[0, 1:] + toll).ravel()])
-    stayers = sparse.eye(later)
-    found = linprog(
-        objective / toll,
-        A_ub=sparse.bmat(
-            [[-sparse.eye(later, size), stayers], [-sparse.eye(later, size, k=places), stayers]]
-        ),
-        b_ub=np.zeros(2 * later),
-        A_eq=sparse.hstack(
-            [
-                sparse.kron(sparse.eye(periods), np.ones((1, places))),
-                sparse.csr_matrix((periods, later)),
-            ]
-        ),
-        b_eq=np.full(periods, staff),
-        bounds=np.column_stack(
-            [np.append(low, np.zeros(later)), np.append(high, np.full(later, staff))]
-        ),
-        method="highs-ds",
-    )
-    assert found.x is not None, found.message
-    return whole(np.rint(found.x[:size]).reshape(low.shape))
 
 
 def _without_idle_moves(problem: MoveProblem, schedule: Ints) -> Ints:

@@ -77,7 +77,7 @@ class Points:
         return crossing, under, over
 
     def refined(self, problem: Problem, price: float, allowance: float) -> "Points | None":
-        """More points, in every gap that could hide an excess below `allowance`. None if none can."""
+        """More points in every gap that could hide an excess below `allowance`, or None."""
         _, excess = self.minima(price)
         width = np.diff(self.staff)
         # Curves don't rise, so no point in a gap costs less than its right end.

@@ -41,7 +41,7 @@ class Problem:
     @property
     def most(self) -> Ints:
         """The most that each place could get."""
-        return np.minimum(self.high, self.low + self.budget - self.low.sum())
+        return np.minimum(self.high, self.low + (self.budget - int(self.low.sum())))
 
     def total(self, staff: Ints) -> float:
         return float(self.cost(self.places, staff).sum())
@@ -74,7 +74,11 @@ def first_passing(passes: Callable[[Ints, Ints], Bools], low: Ints, high: Ints) 
     """
     below, above = low - 1, high + 1
     while len(place := np.flatnonzero(above - below > 1)):
-        middle = (below[place] + above[place]) // 2
-        passed = passes(place, middle)
-        above[place[passed]], below[place[~passed]] = middle[passed], middle[~passed]
+        # With few places a call costs the same however many numbers it tries, so try more.
+        pieces, width = int(np.clip(600 // len(place), 2, 16)), above[place] - below[place]
+        steps = np.maximum(width[:, None] * np.arange(1, pieces) // pieces, 1)
+        tried = np.column_stack([below[place], below[place, None] + steps, above[place]])
+        passed = passes(place.repeat(pieces - 1), tried[:, 1:-1].ravel()).reshape(steps.shape)
+        first, row = np.column_stack([passed, width > 0]).argmax(axis=1), np.arange(len(place))
+        below[place], above[place] = tried[row, first], tried[row, first + 1]
     return above

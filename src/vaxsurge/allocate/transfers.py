@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vaxsurge.allocate.linear import minimise
 from vaxsurge.core.arrays import Floats, Ints, whole
 
 _EARTH_KM = 6371.0
@@ -54,16 +55,14 @@ def _largest_first(supply: Ints, demand: Ints) -> Ints:
 def _cheapest(supply: Ints, demand: Ints, km: Floats) -> Ints:
     """A transportation problem, whose corner solutions are whole numbers."""
     from scipy import sparse
-    from scipy.optimize import linprog
 
     givers, takers = km.shape
-    found = linprog(
+    found = minimise(
         km.ravel(),
         A_ub=sparse.kron(sparse.eye(givers), np.ones((1, takers))),
         b_ub=supply,
         A_eq=sparse.kron(np.ones((1, givers)), sparse.eye(takers)),
         b_eq=demand,
-        method="highs-ds",
     )
-    assert found.x is not None, found.message
-    return whole(np.rint(found.x).reshape(km.shape))
+    assert found is not None
+    return whole(np.rint(found).reshape(km.shape))

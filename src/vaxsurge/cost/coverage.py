@@ -57,7 +57,7 @@ class Coverage:
     def at(self, day: Floats) -> Floats:
         step = np.maximum((self.days <= day).sum(axis=0) - 1, 0), np.arange(len(self.cap))
         work = work_done(day - self.days[0], self.ramp_days) - self._work[step]
-        return np.minimum(self._served[step] + self.pace[step] * work, self.cap)
+        return np.asarray(np.minimum(self._served[step] + self.pace[step] * work, self.cap))
 
     @cached_property
     def final(self) -> Floats:

@@ -127,4 +127,4 @@ class DynamicCost:
         disease, campaigns = self.epidemic.disease, self.campaigns
         population = campaigns.population[place]
         deaths = disease.delta * cases + disease.eta * campaigns.willing[place] * coverage
-        return np.clip(deaths, 0, population)
+        return np.asarray(np.clip(deaths, 0, population))

@@ -97,7 +97,7 @@ class Epidemic:
 
     @cached_property
     def longest_step(self) -> float:
-        """Short enough to be stable, to follow the growth, and to follow a large outbreak's peak."""
+        """Short enough to be stable, and to follow both the growth and a large outbreak's peak."""
         d = self.disease
         rates = np.array([d.r1, d.r2, d.r3])
         modes = np.roots(np.poly(-rates) - [0, 0, 0, d.r0 * rates.prod()])

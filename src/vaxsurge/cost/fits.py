@@ -1,4 +1,4 @@
-"""The paper's two regressions: the approximation (7), and the delay model (16)."""
+"""Least squares for the paper's approximations of the cost."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from vaxsurge.core.arrays import Floats
 from vaxsurge.cost.model import Cost
 
 #: The paper's range of staff for a city of ten million.
-FIT_STAFF = np.linspace(1000, 50_000, 491)
+_FIT_STAFF = np.linspace(1000, 50_000, 491)
 
 
 def line_fit(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
@@ -19,8 +19,8 @@ def line_fit(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def fit_inverse_square(cost: Cost, population: Floats) -> tuple[Floats, Floats, Floats]:
-    """b1, b2 and R squared of (7) at each destination, over the paper's range scaled to its size."""
-    # A town so small that the range falls below one vaccinator is fitted from one up.
-    staff = np.outer(np.maximum(population / 1e7, 1 / FIT_STAFF[0]), FIT_STAFF)
-    place = np.repeat(np.arange(len(population)), len(FIT_STAFF))
+    """b1, b2 and R squared of (7) at each destination."""
+    # The paper's range scaled to each one's size, or from one up in a town too small for that.
+    staff = np.outer(np.maximum(population / 1e7, 1 / _FIT_STAFF[0]), _FIT_STAFF)
+    place = np.repeat(np.arange(len(population)), staff.shape[1])
     return line_fit(staff**-2, cost.deaths(place, staff.ravel()).reshape(staff.shape))

@@ -32,9 +32,10 @@ def evaluate(coefficients: Floats, row: Ints, position: Floats) -> Floats:
     width = coefficients.shape[-1]
     first, (a, b, c, d) = basis(position, width - 2)
     flat, at = coefficients.ravel(), row * width + first
-    return a * flat[at] + b * flat[at + 1] + c * flat[at + 2] + d * flat[at + 3]
+    values: Floats = a * flat[at] + b * flat[at + 1] + c * flat[at + 2] + d * flat[at + 3]
+    return values
 
 
 def error_estimate(values: Floats, axis: int) -> float:
-    """Interpolation errs by about a 384th of the fourth difference. This allows half as much again."""
+    """Interpolation errs by about a 384th of the fourth difference; this allows a 256th."""
     return float(np.abs(np.diff(values, 4, axis=axis)).max()) / 256

@@ -85,7 +85,7 @@ def _run_campaigns(
     People leave stages 1 and 3 on whole steps, and stage 2 between them. With the chances below,
     that keeps every stage's mean length exact.
     """
-    disease, step = epidemic.disease, 0.3 * epidemic.longest_step
+    disease, step = epidemic.disease, 0.15 * epidemic.longest_step
     p1, p2, p3 = (2 * r * step / (2 + r * step) for r in (disease.r1, disease.r2, disease.r3))
     settled = np.maximum(coverage.end_day, epidemic.control_day)
     lanes, taken = np.flatnonzero(state[1] > 0), 0

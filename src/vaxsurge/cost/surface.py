@@ -69,16 +69,16 @@ class Surface:
         place, days, share = np.broadcast_arrays(self._members[:, None], days.T[..., None], share)
         coverage = self._campaigns.lasting(place.ravel(), days.ravel())
         cases = self._epidemic.cases(share.ravel(), coverage).reshape(share.shape)
-        return np.log(cases / share + OFFSET).transpose(1, 2, 0)
+        return np.asarray(np.log(cases / share + OFFSET)).transpose(1, 2, 0)
 
     def node_days(self, place: Ints) -> Floats:
         """The campaign lengths at which the surface was integrated."""
         spans = np.outer(self._length_span, np.linspace(0, 1, self.lengths))
-        return (self._day_scale * np.expm1(spans))[self._group[place]]
+        return np.asarray((self._day_scale * np.expm1(spans))[self._group[place]])
 
     def length_position(self, place: Ints, staff: Floats | Ints) -> Floats:
         spread = np.log1p(self._campaigns.days(place, staff) / self._day_scale)
-        return spread * ((self.lengths - 1) / self._length_span)[self._group[place]]
+        return np.asarray(spread * ((self.lengths - 1) / self._length_span)[self._group[place]])
 
     def _share_basis(self, place: Ints, infected: Floats) -> tuple[Ints, tuple[Floats, ...]]:
         group = self._group[place]

@@ -20,7 +20,7 @@ _RATE_NODES = 20
 
 def unseen_chance(rate: Floats, seen: Floats | float) -> Floats:
     """The chance that a passenger who is not a known case is infected."""
-    return np.minimum(rate * (1 - seen) / np.maximum(1 - rate * seen, 1e-300), 1)
+    return np.asarray(np.minimum(rate * (1 - seen) / np.maximum(1 - rate * seen, 1e-300), 1))
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ class RatePosterior:
 
 
 def _expit(log_odds: Floats) -> Floats:
-    return 1 / (1 + np.exp(-log_odds))
+    return np.asarray(1 / (1 + np.exp(-log_odds)))
 
 
 def _with_ends(log_odds: Floats) -> Floats:
@@ -72,15 +72,28 @@ def _normalised(logs: Floats) -> Floats:
     return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
 
+def _roughly_normalised(logs: Floats) -> Floats:
+    """In place and to seven figures, which is several times faster on a large grid."""
+    single = np.empty(logs.shape, dtype=np.float32)
+    np.subtract(logs, logs.max(axis=1, keepdims=True), out=single, casting="same_kind")
+    matters = single > -80
+    np.exp(np.maximum(single, -80, out=single), out=single)
+    single *= matters
+    np.multiply(single, 1 / single.sum(axis=1, keepdims=True, dtype=float), out=logs)
+    return logs
+
+
 def _beta_logs(log_odds: Floats, a: Floats, b: Floats) -> Floats:
     """Log weights of beta(a, b) at `_with_ends(log_odds)`, a row for each, up to a constant."""
-    density = -np.outer(a, np.logaddexp(0, -log_odds)) - np.outer(b, np.logaddexp(0, log_odds))
     widths = np.gradient(log_odds)
     widths[[0, -1]] /= 2
+    padded = np.concatenate([log_odds[:1], log_odds, log_odds[-1:]])
+    terms = [-np.logaddexp(0, -padded), -np.logaddexp(0, padded), np.log([1, *widths, 1])]
+    logs: Floats = np.column_stack([a, b, np.ones_like(a)]) @ np.array(terms)
     # Far out the density is exponential in log-odds, so a tail is the end's density over its rate.
-    return np.column_stack(
-        [density[:, 0] - np.log(a), density + np.log(widths), density[:, -1] - np.log(b)]
-    )
+    logs[:, 0] -= np.log(a)
+    logs[:, -1] -= np.log(b)
+    return logs
 
 
 def _log_likelihood(rates: Floats, passengers: Floats, cases: Floats, seen: Floats) -> Floats:
@@ -140,9 +153,9 @@ def pool_partly(prior: Prior, evidence: Evidence) -> RatePosterior:
         log_kappa = kappa_span.mean() + nodes * np.ptp(kappa_span) / 2
         inner, kappa = np.clip(means, 1e-15, 1 - 1e-15), np.exp(log_kappa)
         shapes = np.outer(inner, kappa).ravel(), np.outer(1 - inner, kappa).ravel()
-        priors = _normalised(_beta_logs(own_odds, *shapes))
+        priors = _roughly_normalised(_beta_logs(own_odds, *shapes))
         marginal = np.maximum(priors @ likelihood.T, 1e-290)
-        joint = np.add.outer(logs, np.log(weights)).ravel() + np.log(marginal) @ members
+        joint: Floats = np.add.outer(logs, np.log(weights)).ravel() + np.log(marginal) @ members
         states = _normalised(joint).reshape(len(means), size)
         return means, log_kappa, Hierarchy(states, priors, likelihood, marginal)
 

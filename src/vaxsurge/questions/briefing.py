@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vaxsurge.allocate.moves import at_work
+from vaxsurge.allocate.move_step import at_work
 from vaxsurge.allocate.problem import Solution
 from vaxsurge.core.arrays import Floats
 from vaxsurge.core.briefing import Briefing, CasesOverTime, Delay, StaffLevel, Stress

@@ -178,8 +178,8 @@ def _check_history(scenario: Scenario, question: str) -> None:
         willing = place.population * scenario.settings.uptake
         if place.vaccinated > willing + 1:
             raise InputError(
-                f"{place.name} has {place.vaccinated:,.0f} vaccinated, more than the {willing:,.0f} "
-                f"who are willing at --uptake {scenario.settings.uptake:g}. Raise --uptake, or "
-                "correct the column.",
+                f"{place.name} has {place.vaccinated:,.0f} vaccinated, more than the "
+                f"{willing:,.0f} who are willing at --uptake {scenario.settings.uptake:g}. "
+                "Raise --uptake, or correct the column.",
                 "uptake",
             )

@@ -44,7 +44,8 @@ def best_plan(task: Task) -> Solution:
     toll = _STAYING_IS_WORTH * best.value / leaving
 
     def with_toll(place: Ints, staff: Ints) -> Floats:
-        return problem.cost(place, staff) + toll * np.maximum(existing[place] - staff, 0)
+        moved: Ints = np.maximum(existing[place] - staff, 0)
+        return problem.cost(place, staff) + toll * moved
 
     staff = solve(replace(problem, cost=with_toll)).staff
     settled = replace(best, staff=staff, value=problem.total(staff))

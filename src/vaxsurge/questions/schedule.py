@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vaxsurge.allocate.moves import MoveProblem, at_work, search_moves
+from vaxsurge.allocate.move_step import at_work
+from vaxsurge.allocate.moves import MoveProblem, search_moves
 from vaxsurge.allocate.points import Points
 from vaxsurge.allocate.problem import Solution
 from vaxsurge.core.arrays import Floats, Ints, whole

@@ -51,7 +51,9 @@ def run_plans(
     """Total deaths by plan and run, and the first plan's by run and place."""
     campaigns, count = outbreak.campaigns, len(outbreak.places)
     staff = np.array([plan.staff for plan in plans])
-    doses = np.array([campaigns.willing if plan.doses is None else plan.doses for plan in plans])
+    doses = np.array(
+        [campaigns.willing if plan.doses is None else plan.doses for plan in plans], float
+    )
     rng, batch = np.random.default_rng(seed), max(1, _BATCH // staff.size)
     totals, by_place = np.empty((len(plans), runs)), np.empty((runs, count))
     for first in range(0, runs, batch):

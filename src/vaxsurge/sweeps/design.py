@@ -30,7 +30,7 @@ def with_default_axes(scenario: Scenario) -> Scenario:
     settings = scenario.settings
     if settings.vary:
         return scenario
-    axes = {
+    axes: dict[str, list[float]] = {
         "start_day": [min(scenario.start_day + wait, 365) for wait in (0, 3, 7)],
         "r0": [min(scenario.disease.r0 * factor, 50) for factor in (1, 1.5, 2)],
         "staff": [round((settings.staff or 0) * factor) for factor in (0.5, 1, 2)],
