@@ -143,9 +143,10 @@ def _check_format(extension: str, name: str) -> None:
 
 def _render_all(result: Result, extensions: list[str]) -> dict[str, bytes]:
     made = {".json": (to_json(result) + "\n").encode()} if ".json" in extensions else {}
-    if viewed := set(extensions) - {".json"}:
-        shown = view(result, what_ifs=not viewed.isdisjoint(_BRIEFED))
-        made |= {extension: _render_view(shown, extension) for extension in viewed}
+    for group in (_BRIEFED, (".csv", ".xlsx")):
+        if wanted := set(extensions).intersection(group):
+            shown = view(result, what_ifs=group is _BRIEFED)
+            made |= {extension: _render_view(shown, extension) for extension in wanted}
     return made
 
 

@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 from cases import long_beach, long_beach_passengers
@@ -30,6 +33,14 @@ def crowded():
         for n in range(150)
     ]
     return vaxsurge.plan(Scenario(places), staff=900, attack_rate=0.4)
+
+
+@pytest.fixture
+def pdf_text():
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed")
+    command = ["pdftotext", "-", "-"]
+    return lambda pdf: " ".join(subprocess.check_output(command, input=pdf).decode().split())
 
 
 ANSWERS = {

@@ -3,8 +3,6 @@
 import csv
 import html
 import io
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import openpyxl
@@ -60,13 +58,9 @@ def test_in_excel():
     assert [cell.value.strip() for cell in book["Plan"]["B"][1:]] == names
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
-def test_in_pdf(plan):
-    pdf = output.render(plan, "pdf")
-    text = subprocess.run(
-        ["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True
-    ).stdout
-    assert all(name in text.decode() for name in NAMES)
+def test_in_pdf(plan, pdf_text):
+    text = pdf_text(output.render(plan, "pdf"))
+    assert all(name in text for name in NAMES)
 
 
 def test_control_characters_reach_neither_terminal_nor_picture():

@@ -1,8 +1,6 @@
 """The HTML briefing, the PDF, the notebook display and their charts."""
 
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import pytest
@@ -57,15 +55,11 @@ def test_a_long_table_is_abridged_and_the_whole_is_kept(crowded):
     assert all(f">{place.name}<" in page for place in crowded.destinations)
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
-def test_the_one_page_loses_nothing_off_its_foot(crowded):
+def test_the_one_page_loses_nothing_off_its_foot(crowded, pdf_text):
     pdf = output.render(crowded, "pdf")
-    text = subprocess.run(
-        ["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True
-    ).stdout
     assert pages(pdf) == 1
-    for part in (b"140 others", b"exposed destinations get nobody", b"The outbreak escapes"):
-        assert part in b" ".join(text.split())
+    for part in ("140 others", "exposed destinations get nobody", "The outbreak escapes"):
+        assert part in pdf_text(pdf)
 
 
 @pytest.mark.parametrize(

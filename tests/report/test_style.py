@@ -37,6 +37,11 @@ def test_a_share_is_not_rounded_to_none_or_all(share, text):
     assert style.percent(share) == text
 
 
+def test_a_ceiling_is_never_rounded_down():
+    shown = [style.ceiling(value) for value in (0, 0.01, 9.91, 656.1, 10200, 10201)]
+    assert shown == ["0", "0.1", "10", "657", "10,200", "10,300"]
+
+
 def test_metro_areas_go_by_their_first_city_unless_two_share_it():
     names = [
         "Los Angeles-Long Beach-Anaheim, CA",

@@ -80,6 +80,11 @@ def test_the_workbook_has_real_numbers_formats_and_frozen_headers(answer):
     assert (inputs["staff"], inputs["start_day"]) == ((500, "given"), (5, "default"))
 
 
+def test_a_workbook_is_the_same_whatever_is_saved_beside_it(demo, tmp_path):
+    demo.save(tmp_path / "plan.html", tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == workbook(demo).sheetnames
+
+
 def test_csv_keeps_the_tables_order_and_leaves_out_unused_columns():
     plan = vaxsurge.plan(long_beach(), staff=2000)
     rows = list(csv.DictReader(io.StringIO(output.render(plan, "csv").decode())))

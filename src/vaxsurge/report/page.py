@@ -32,7 +32,7 @@ def to_notebook(view: View) -> str:
 
 
 def _render(name: str, **values: object) -> str:
-    return _environment().get_template(name).render(values)
+    return templates(_TEMPLATES).get_template(name).render(values)
 
 
 def _bars(column: Column, rows: int) -> list[float | None]:
@@ -46,9 +46,10 @@ def _bars(column: Column, rows: int) -> list[float | None]:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def templates(folder: Path) -> jinja2.Environment:
+    """Templates that escape every value, and fail on one that is missing."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        loader=jinja2.FileSystemLoader(folder),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

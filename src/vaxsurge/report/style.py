@@ -34,6 +34,12 @@ def rough(value: float) -> str:
     return count(round(value, 2 - int(math.log10(abs(value)))))
 
 
+def ceiling(value: float) -> str:
+    """As `rough`, but never below the value: "at most" must stay true."""
+    step = 0.1 if value < 10 else 10 ** max(int(math.log10(value)) - 2, 0)
+    return amount(math.ceil(value / step - 1e-9) * step)
+
+
 def days(value: float) -> str:
     if 0 < value < 0.05:
         return "<0.1"
@@ -99,6 +105,7 @@ COUNT = Style(count, "#,##0")
 CHANGE = Style(change, "+#,##0;-#,##0;0")
 AMOUNT = Style(amount, _FEW)
 ROUGH = Style(rough, _FEW)
+CEILING = Style(ceiling, _FEW)
 DAYS = Style(days, "#,##0.0")
 PERCENT = Style(percent, "0.0%")
 EXACT = Style(exact, "General")

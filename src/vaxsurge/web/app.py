@@ -8,7 +8,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import jinja2
 from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
@@ -19,7 +18,7 @@ from starlette.requests import ClientDisconnect
 
 from vaxsurge.core.messages import InputError
 from vaxsurge.read import Upload
-from vaxsurge.report.page import stylesheet
+from vaxsurge.report.page import stylesheet, templates
 from vaxsurge.report.template import blank_workbook
 from vaxsurge.web import form, steps
 from vaxsurge.web.guard import UPLOAD_LIMIT, Guard, too_large
@@ -92,20 +91,17 @@ def create_app(port: int, limit: int = UPLOAD_LIMIT) -> FastAPI:
 
 
 def _page(limit: int) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_HERE),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("index.html").render(
-        fields=form.FIELDS,
-        groups=form.groups(),
-        questions=form.QUESTIONS,
-        limit=limit,
-        too_large=too_large(limit),
-        has_pdf=find_spec("typst") is not None,
+    return (
+        templates(_HERE)
+        .get_template("index.html")
+        .render(
+            fields=form.FIELDS,
+            groups=form.groups(),
+            questions=form.QUESTIONS,
+            limit=limit,
+            too_large=too_large(limit),
+            has_pdf=find_spec("typst") is not None,
+        )
     )
 
 

@@ -90,7 +90,7 @@ def _verdict(moved: list[tuple[str, StaffChange]]) -> str:
         parts.append(f"{moved[0][0]} gains the most staff ({count(moved[0][1].change)})")
     if moved and moved[-1][1].change < 0:
         parts.append(f"{moved[-1][0]} loses the most staff ({count(-moved[-1][1].change)})")
-    return f"{', and '.join(parts)}." if parts else "No destination's staff change."
+    return f"{', and '.join(parts)}." if parts else "Every destination keeps the same staff."
 
 
 def _chart(moved: list[tuple[str, StaffChange]]) -> list[Chart]:

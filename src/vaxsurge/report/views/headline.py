@@ -4,7 +4,18 @@ import math
 
 from vaxsurge.core.briefing import Briefing
 from vaxsurge.core.plan import Plan, RulePrice
-from vaxsurge.report.style import count, counted, day, days, exact, listed, lives, percent, rough
+from vaxsurge.report.style import (
+    ceiling,
+    count,
+    counted,
+    day,
+    days,
+    exact,
+    listed,
+    lives,
+    percent,
+    rough,
+)
 from vaxsurge.report.view import Figure
 from vaxsurge.report.views.places import Ranked
 
@@ -51,8 +62,8 @@ def deaths(plan: Plan, briefing: Briefing) -> str:
     if worst := plan.worst_case:
         return (
             f"However the {count(worst.total_infected)} infected are spread, deaths are at most "
-            f"{rough(plan.total_deaths)} in all, and at most {rough(worst.worst_city_deaths)} in "
-            "any one destination."
+            f"{ceiling(plan.total_deaths)} in all, and at most "
+            f"{ceiling(worst.worst_city_deaths)} in any one destination."
         )
     sentence = (
         f"Expect about {rough(plan.total_deaths)} deaths: {rough(plan.unavoidable_deaths)} "
@@ -73,7 +84,7 @@ def _range(briefing: Briefing) -> str:
 def against_baselines(plan: Plan) -> str:
     totals = {POLICIES[name]: each.total_deaths for name, each in plan.baselines.items()}
     if plan.worst_case:
-        ceilings = [f"{rough(total)} when sharing {policy}" for policy, total in totals.items()]
+        ceilings = [f"{ceiling(total)} when sharing {policy}" for policy, total in totals.items()]
         sentence = f"The ceiling on all deaths would be {listed(ceilings)}."
         if plan.objective.name == "worst-city":
             sentence += " This plan lowers the worst-off destination's ceiling, not the total's."
@@ -110,7 +121,7 @@ def proof(plan: Plan) -> str:
     ruled = " under the same rules" * bool(plan.rules)
     return (
         f"{opening} It is within {_rounded_up(objective.gap)} of the best possible{ruled} "
-        f"(lower bound {rough(objective.lower_bound)})."
+        f"(lower bound about {rough(objective.lower_bound)})."
     )
 
 
@@ -213,8 +224,8 @@ def figures(plan: Plan, briefing: Briefing) -> list[Figure]:
     ]
     if worst := plan.worst_case:
         shown += [
-            Figure(rough(plan.total_deaths), "deaths at most", "however the infected are spread"),
-            Figure(rough(worst.worst_city_deaths), "at most in one place"),
+            Figure(ceiling(plan.total_deaths), "deaths at most", "however the infected are spread"),
+            Figure(ceiling(worst.worst_city_deaths), "at most in one place"),
         ]
     else:
         span = _range(briefing)

@@ -5,7 +5,7 @@ from functools import partial
 from vaxsurge.core.briefing import Briefing
 from vaxsurge.core.plan import Plan
 from vaxsurge.report.draw.charts import bars
-from vaxsurge.report.style import AMOUNT, CHANGE, COUNT, DAYS, ROUGH, Style, rough
+from vaxsurge.report.style import AMOUNT, CEILING, CHANGE, COUNT, DAYS, ROUGH, Style, rough
 from vaxsurge.report.view import Chart, Column, Section, Table, View
 from vaxsurge.report.views import headline, questions, record
 from vaxsurge.report.views.data import plan_data
@@ -75,8 +75,9 @@ def _opening(plan: Plan, ranked: Ranked) -> list[str]:
     if plan.periods:
         return [questions.schedule_gain(plan), split]
     if runs := plan.simulated:
-        span = f"{rough(runs.low)} and {rough(runs.high)}"
-        return [f"In nine runs out of ten, this plan has between {span} deaths.", split]
+        low, high = rough(runs.low), rough(runs.high)
+        span = f"about {low}" if low == high else f"between {low} and {high}"
+        return [f"In nine runs out of ten, this plan has {span} deaths.", split]
     if plan.best_total_deaths is not None:
         return [headline.evaluation(plan, plan.best_total_deaths), split]
     return [split]
@@ -100,7 +101,7 @@ def _allocation(plan: Plan, ranked: Ranked) -> Table:
         columns.append(summed("Doses", "doses", COUNT))
     columns.append(Column("Campaign days", ranked.field("campaign_days"), DAYS))
     if plan.worst_case:
-        columns.append(Column("Deaths at most", ranked.field("deaths"), ROUGH))
+        columns.append(Column("Deaths at most", ranked.field("deaths"), CEILING))
         note = "Each ceiling holds by itself. They can't all be reached at once, so they don't add."
         return Table("Allocation", columns, note)
     columns += [
@@ -120,18 +121,19 @@ def _comparison(plan: Plan, ranked: Ranked) -> Section:
     for name, baseline in plan.baselines.items():
         policies[f"Sharing {headline.POLICIES[name]}"] = (baseline.staff, baseline.total_deaths)
     totals = [deaths for _, deaths in policies.values()]
+    label, style = ("Deaths at most", CEILING) if plan.worst_case else ("Deaths", ROUGH)
     outcome = Table(
         "Comparison",
         [
             Column("Policy", list(policies)),
-            Column("Deaths at most" if plan.worst_case else "Deaths", totals, ROUGH, bars=True),
+            Column(label, totals, style, bars=True),
             Column("More than this plan", [each - plan.total_deaths for each in totals], ROUGH),
         ],
         "Every policy has the same staff, and keeps the same floors and caps.",
     )
     staffs = [
-        Column(label, ranked.arrange(staff), COUNT, sum(staff))
-        for label, (staff, _) in policies.items()
+        Column(policy, ranked.arrange(staff), COUNT, sum(staff))
+        for policy, (staff, _) in policies.items()
     ]
     return Section(
         "comparison",

@@ -69,6 +69,8 @@ def _why(plan: Plan, place: Allocation, share: int, people: float, infected: flo
         parts.append(f"Its campaign takes {days(place.campaign_days)} days.")
     if place.held_by in _HELD:
         parts.append(_HELD[place.held_by])
+    elif not place.staff and plan.doses and plan.doses.binding in ("doses", "both"):
+        parts.append("There are too few doses for a campaign there too.")
     elif not place.staff and place.avoidable_deaths is not None and plan.best_staff is None:
         parts.append(
             f"It has {rough(place.avoidable_deaths)} avoidable deaths, but the staff that it "

@@ -26,7 +26,8 @@ def what_ifs(plan: Plan, briefing: Briefing) -> list[Section]:
     if len(briefing.delays) > 1:
         charts.append(_delay(plan, briefing.delays))
         gists.append(charts[-1].caption)
-    if len(frontier := plan.frontier or briefing.frontier) > 1:
+    frontier = plan.frontier or briefing.frontier
+    if len({rough(point.worst_deaths_per_100k) for point in frontier}) > 1:
         charts.append(_frontier(frontier))
     sections = []
     if charts:
