@@ -166,3 +166,11 @@ def test_no_personal_detail_gets_out(read, refusal):
     ):
         said.append(refusal(TABLE, cases=header + bad, **DATES))
     assert not any(secret in str(each) for each in said for secret in ("Quill", "0100"))
+
+
+@pytest.mark.parametrize("header", ["case", "passenger", "On the flight?"])
+def test_a_vague_header_counts_only_over_yes_and_no(read, header):
+    cases = f"city,onset,{header}\nChicago,2025-07-14,no\nChicago,2025-07-14,yes\n"
+    assert read(TABLE, cases=cases, **DATES).destinations[1].cases == 1
+    named = "city,onset,case,passenger\nChicago,2025-07-14,0,Ann\nChicago,2025-07-14,1,Bo\n"
+    assert read(TABLE, cases=named, **DATES).destinations[1].cases == 2

@@ -104,6 +104,7 @@ def test_faults_come_together(refusal):
         ("destination,passengers\nDenver,3\n", "no column for population"),
         ("destination,population\nDenver,3\n", "no column for passengers or infected"),
         ("Dest,Heads\nDEN,30\nLAX,40\n", "no column for passengers or infected"),
+        ("name,airport,heads\nDenver,DEN,30\n", "no column for passengers or infected"),
         ("population,passengers\n30,3\n", "no column for the destination"),
         ("airport,passengers\nQQ9,3\n", "row 2: column 'airport' is 'QQ9'"),
         ("airport,passengers\nLHR,3\n", "gives no destinations: 3 passengers went abroad"),

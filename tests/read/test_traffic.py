@@ -208,3 +208,25 @@ def test_newer_census_files(read, refusal, column, warned):
     members = 'CBSA Code,CBSA Title,FIPS State Code,FIPS County Code\n25540,"Hartford, CT",09,110\n'
     assert column(read(table, populations=[counties, members]), "population")["Hartford"] == 700
     assert "co-est" in str(refusal(table, populations=members))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dest\nDEN\nBOS\n",
+        "Nachname;Vorname;Dest\nA;B;DEN\nC;D;BOS\n",
+        "Traveler Name,Date,Staff,Arrival\nA,2025-07-04,no,DEN\nB,2025-07-04,no,BOS\n",
+        "Name,Seats,To\nA,12A,DEN\nB,3C,BOS\n",
+        "Name,Airport\nA,DEN\nB,BOS\n",
+        "Name,Dest,PAX\nA,DEN,1\nB,BOS,1\n",
+        "Name,Dest,Final Destination\nA,DEN,\nB,DEN,BOS\n",
+    ],
+)
+def test_shapes_of_a_manifest(read, column, text):
+    assert column(read(text)) == {"Boston": 1, "Denver": 1}
+
+
+def test_times_without_dates_are_of_the_exposures_day(read, refusal, column):
+    text = "flight,to,time,seats\n1,DEN,7:00,9\n2,DEN,13:00,5\n"
+    assert column(read(text, **MORNING)) == {"Denver": 9}
+    assert "no column for the date" in str(refusal(text, **DAY, exposure_end="2025-07-05"))

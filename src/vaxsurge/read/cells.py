@@ -24,6 +24,9 @@ _ANSWERS = {
 
 def words(cell: Cell) -> str:
     """The cell as one tidy line of text."""
+    # Nearly every cell is tidy already.
+    if isinstance(cell, str) and cell.isascii() and (not cell or cell.isalnum()):
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return f"{cell:.0f}"
     text = str(cell)
@@ -48,7 +51,7 @@ def fold(text: str) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and words(cell).lower() in _MISSING
+    return isinstance(cell, str) and (not cell or words(cell).lower() in _MISSING)
 
 
 def answer(cell: Cell) -> bool | None:

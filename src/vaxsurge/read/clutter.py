@@ -29,6 +29,8 @@ def classify(row: list[Cell], header: list[str], key: int, ragged: bool, apart: 
     Column `key` names the row. A `ragged` row had another width than the header, and a row that
     stands `apart` follows one that was not data.
     """
+    if (filled := len(row) - row.count("")) == 0:
+        return BLANK
     first = next(filter(None, map(words, row)), "")
     if not first.strip(_RULE) and not any(words(cell).strip(_RULE) for cell in row):
         return BLANK
@@ -38,7 +40,7 @@ def classify(row: list[Cell], header: list[str], key: int, ragged: bool, apart: 
     # A carrier or a person may be called Total, but then the row has an airport.
     if _TOTAL.fullmatch(name) or (len(name) != 3 and _TOTAL.fullmatch(first)):
         return TOTAL
-    if len(row) - row.count("") == 1:
+    if filled == 1:
         return _lone_text(row, header, first, apart)
     marked = _NOTE.match(first)
     if marked and ":" in first and (ragged or name in ("", first)):
@@ -63,7 +65,7 @@ def _lone_text(row: list[Cell], header: list[str], text: str, apart: bool) -> st
     if not any(map(words, row[: margin + 1])):
         return None
     if len(text.split()) >= 5 and not re.search(r", [A-Z-]{2,}$|\([A-Z]{3}\)$", text):
-        return NOTE
+        return NOTE if apart or text.endswith(".") else DOUBTFUL
     return (
         DOUBTFUL
         if sum(map(bool, header)) > 1 and (apart or ": " in text) and not airport_code(text)

@@ -1,4 +1,4 @@
-"""Find the header row, say which column is which, and recognise the kind of file."""
+"""Find the header row, and say which column is which."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from functools import cache
 
 from vaxsurge.core.messages import InputError, suggest
 from vaxsurge.read import headers, limits
-from vaxsurge.read.cells import Cell, airport_code, fold, is_missing, words
+from vaxsurge.read.cells import Cell, airport_code, answer, fold, is_missing, words
 from vaxsurge.read.sheet import Sheet
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
@@ -101,6 +101,12 @@ class Header:
         codes = sum(not airport_code(value).isdigit() for value in values if airport_code(value))
         return 2 * codes >= len(values) > 0
 
+    def _is_yes_no(self, column: int) -> bool:
+        values = self.values(column)
+        return bool(values) and 2 * sum(
+            answer(v) is not None and not words(v).isdigit() for v in values
+        ) > len(values)
+
     def candidates(self, kind: str) -> dict[str, list[int]]:
         """Each field's best columns. More than one is a tie."""
         found: dict[str, list[int]] = {}
@@ -114,6 +120,13 @@ class Header:
             fits = [c for c, (key, _) in enumerate(spelt) if key in ranks and c not in taken]
             if field in headers.CODE_FIELDS:
                 fits = self._likeliest(kind, field, fits, spelt)
+            elif field in ("traveller", "ill"):
+                # "Passenger" and "Case" more often head names and numbers.
+                fits = [
+                    c
+                    for c in fits
+                    if spelt[c][0] not in ("passenger", "case") or self._is_yes_no(c)
+                ]
             if fits and field not in found:
                 merit = {column: (ranks[spelt[column][0]], spelt[column][1]) for column in fits}
                 found[field] = [column for column in fits if merit[column] == min(merit.values())]
@@ -135,68 +148,3 @@ class Header:
         exact = [c for c, text in enumerate(self.texts) if text.casefold() == header.casefold()]
         key = squash(header)
         return exact or [c for c, text in enumerate(self.texts) if key and squash(text) == key]
-
-    def is_line_list(self) -> bool:
-        return bool({"onset", "reported"} & set(self.candidates(headers.LINE_LIST)))
-
-    def is_census(self) -> bool:
-        found = set(self.candidates(headers.CENSUS))
-        return bool({"level", "summary_level"} & found) or {"title", "county_fips"} <= found
-
-    def kind(self, seats_given: bool) -> str | None:
-        """What a table of places or passengers is. None if it is neither."""
-        table = self.candidates(headers.DESTINATIONS)
-        counted = bool({"passengers", "infected"} & set(table))
-        if "population" in table and counted:
-            return headers.DESTINATIONS
-        if self.is_census() and not counted:
-            return headers.CENSUS
-        if "population" in table:
-            return headers.DESTINATIONS
-        if self.is_line_list() and not counted:
-            return headers.LINE_LIST
-        if kind := self._traffic_kind(table, seats_given):
-            return kind
-        return headers.DESTINATIONS if {"destination", "airport"} & set(table) or counted else None
-
-    def _traffic_kind(self, table: dict[str, list[int]], seats_given: bool) -> str | None:
-        flights, clues = self.candidates(headers.FLIGHTS), self.candidates("clues")
-        has_origin = "origin" in flights or "origin_id" in flights
-        has_end = "destination" in flights or "destination_id" in flights
-        dated = bool({"date", "day", "time", "scheduled"} & set(flights))
-        if not has_end:
-            return headers.FLIGHTS if has_origin or (dated and "flight" in clues) else None
-        planning = set(table) - {"id", "destination", "state", "airport", "passengers"}
-        if planning - {"latitude", "longitude"} and not has_origin:
-            return None
-        # In a manifest, "PAX" may head the names.
-        counts = [flights[field][0] for field in ("passengers", "seats") if field in flights]
-        if seats_given and [squash(self.texts[c]) for c in clues.get("person", [])] == ["name"]:
-            del clues["person"]  # An airline's or an airport's.
-        counted = any(self._holds_numbers(column) for column in counts)
-        if not counted and ("person" in clues or (counts and "airport" not in table)):
-            coded = "destination" in flights and self.holds_codes(flights["destination"][0])
-            return headers.MANIFEST if coded or "person" in clues else None
-        if dated:
-            return headers.FLIGHTS
-        periodic = "bts" in clues or bool({"year", "month"} & set(flights))
-        if has_origin and (periodic or (counted and "flight" not in clues)):
-            return headers.T100
-        if "bts" in clues or (counted and "month" in flights):
-            return headers.T100
-        if seats_given or "seats" in flights or (counted and "flight" in clues):
-            return headers.FLIGHTS
-        if counts or "destination" not in flights:
-            return None
-        return headers.MANIFEST if self._lists_people(flights["destination"][0]) else None
-
-    def _lists_people(self, column: int) -> bool:
-        """With no column about people, only airports that recur mark a manifest."""
-        values = self.values(column)
-        recurs = len(set(values)) < 0.9 * len(values)
-        alone = len(self.texts) == 1 and squash(self.texts[0]) != "airport"
-        return self.holds_codes(column) and (recurs or alone)
-
-    def _holds_numbers(self, column: int) -> bool:
-        values = self.values(column)
-        return not values or any(words(value).lstrip("-+")[:1].isdigit() for value in values)

@@ -129,10 +129,13 @@ class Dates:
         for pool in (cells, self._meanings):
             found = (self._meanings[cell] for cell in pool)
             if evidence := {order for each in found if len(each) == 1 for order in each if order}:
-                return evidence.pop() if len(evidence) == 1 else None
+                return evidence.pop() if len(evidence) == 1 else self._order_by_span()
         heading = self.table.heading(field).lower()
         if hint := re.search(r"(dd?)\W?mm?\W?yy|mm?\W?dd?\W?yy|^fl_date$", heading):
             return "dmy" if hint[1] else "mdy"
+        return self._order_by_span()
+
+    def _order_by_span(self) -> str | None:
         if self._span is None:
             return None
         first, last = self._span

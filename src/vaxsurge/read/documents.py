@@ -180,15 +180,21 @@ def read_saved(file: File, question: str) -> Scenario:
 def _check_record(scenario: Scenario) -> None:
     """The parts of a saved result that nothing checks on building."""
     source = scenario.source
-    texts: list[object] = [source.population_vintage or ""]
-    counts: list[object] = [source.case_day or 0]
+    texts: list[object] = []
+    counts: list[object] = []
+    any_texts: list[object] = [source.population_vintage]
+    any_counts: list[object] = [source.case_day]
     for notice in source.warnings:
-        texts += [notice.code, notice.message, notice.destination or ""]
+        texts += [notice.code, notice.message]
+        any_texts.append(notice.destination)
     for each in source.readings:
-        texts += [each.file, each.kind, each.sheet or "", *each.columns.values()]
+        texts += [each.file, each.kind, *each.columns.values()]
+        any_texts.append(each.sheet)
         counts += [each.rows, each.rows_used, each.rows_merged, *each.rows_left_out.values()]
-        counts += [each.passengers_in or 0, each.passengers_placed or 0]
+        any_counts += [each.passengers_in, each.passengers_placed]
         counts += each.passengers_not_placed.values()
+    texts += [text for text in any_texts if text is not None]
+    counts += [count for count in any_counts if count is not None]
     sound = all(isinstance(count, int | float) and 0 <= count < 1e15 for count in counts)
     if not sound or not all(isinstance(text, str) for text in texts):
         raise ValueError

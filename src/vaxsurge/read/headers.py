@@ -19,7 +19,10 @@ _AIRPORT = (
     "destinationairportcode destinationcode destcode destinationiata destiata arrivalairport "
     "arrairport toairport"
 )
-_PASSENGERS = "passengers pax passengercount paxcount travellers travelers enplanements onboard"
+_PASSENGERS = (
+    "passengers pax passengercount paxcount passengersonboard paxonboard travellers travelers "
+    "enplanements onboard"
+)
 _ROUTE = {
     "origin": "origin originairport originairportcode origincode originiata orig from fromairport "
     "departureairport depairport departingairport departure dep",
@@ -72,7 +75,7 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "deptime departuretime departuredatetime departure departs departed dep time localtime "
         "datetime dateandtime timestamp",
         "scheduled": "scheduleddeparturetime scheduleddeparture scheddeptime crsdeptime "
-        "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime std scheduled sched",
+        "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime schedtime std scheduled sched",
         "delay": "depdelay departuredelay",
         "arrival_time": "actualarrivaltime actualarrival ata arrtime arrivaltime",
         "scheduled_arrival": "scheduledarrivaltime scheduledarrival schedarrtime crsarrtime sta",
@@ -80,7 +83,7 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "cancelled": "cancelled canceled iscancelled iscanceled",
         "status": "status flightstatus remarks",
     },
-    MANIFEST: _ROUTE,
+    MANIFEST: {**_ROUTE, "first_stop": "dest destination to arrivalairport"},
     LINE_LIST: {
         "id": "caseid id casenumber caseno",
         "destination": _PLACE,
@@ -94,13 +97,13 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "onsetdatetime",
         "onset_time": "onsettime timeofonset timeonset",
         "reported": "reported reportdate reporteddate datereported dateofreport datereport "
-        "dtreport reportdt report reportedon notified notificationdate datenotified "
+        "dtreport reportdt reportedon notified notificationdate datenotified "
         "dateofnotification dateconfirmation confirmationdate dateconfirmed dateofconfirmation",
         "status": "casestatus classification caseclassification finalclassification status "
         "casedefinition",
-        "ill": "ill sick iscase",
+        "ill": "ill sick iscase case",
         "traveller": "traveller traveler exposedtraveller exposedtraveler istraveller istraveler "
-        "onflight waspassenger exposed",
+        "onflight ontheflight waspassenger exposedpassenger exposed passenger",
         "cases": "cases casecount newcases",
     },
     CENSUS: {

@@ -54,10 +54,11 @@ def read_cases(table: Table, span: tuple[date, date] | None) -> list[Case]:
             rows.append(row)
     dated = [field for field in ("onset", "reported") if field in table]
     dates = Dates(table, {field: [row[field] for row in rows] for field in dated}, span)
+    placed = [field for field in PLACE_FIELDS if field in table]
     cases, seen = [], set()
     for row in rows:
         found = {field: dates.read(row["row"], field, row[field]) for field in dated}
-        places = [(f, words(row[f])) for f in PLACE_FIELDS if not is_missing(row.get(f, ""))]
+        places = [(f, words(row[f])) for f in placed if not is_missing(row[f])]
         state = "" if is_missing(row.get("state", "")) else words(row["state"])
         onset = _with_time(table, row, found.get("onset"))
         case = Case(row["row"], tuple(places), state, onset, found.get("reported"))

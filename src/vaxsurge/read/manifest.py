@@ -2,13 +2,17 @@
 
 from collections import Counter
 
+from vaxsurge.read.cells import airport_code
+from vaxsurge.read.kinds import personal_headers
 from vaxsurge.read.routes import ELSEWHERE, Routes, Traffic
 from vaxsurge.read.table import Table
 
 
 def read_manifest(table: Table) -> Traffic:
     routes = Routes(table)
-    counts = Counter(airport for (_, airport), _ in routes.exposed())
+    # A final destination may be filled in only for those who connect.
+    rows = routes.exposed("first_stop")
+    counts = Counter(airport or airport_code(stop) for (_, airport), (stop, _) in rows)
     traffic = routes.traffic()
     for airport, passengers in counts.items():
         traffic.add(airport, passengers, passengers)
@@ -18,8 +22,7 @@ def read_manifest(table: Table) -> Traffic:
             f"{table.label}: {others:,} passengers neither left nor reached --origin, and are left "
             "out. If they passed through it, drop --origin to count everyone.",
         )
-    clues = table.header.candidates("clues")
-    if "person" not in clues and len(table.header.texts) > len(table.columns):
+    if not personal_headers(table.header) and len(table.header.texts) > len(table.columns):
         table.job.warn(
             "rows_taken_for_passengers",
             f"{table.label}: each row was counted as one passenger. If each is a flight, give "

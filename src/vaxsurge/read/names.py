@@ -74,6 +74,9 @@ def _look_up(index: Index, text: str, state: str) -> set[str]:
 def _index_cities(index: Index, at: str, name: str) -> None:
     for city in {*principal_cities(name), _key(name.rpartition(",")[0] or name)}:
         index[city].update((at, state) for state in _states_of(name))
+    if "," not in name:
+        for city, state in _readings(name, "")[1:]:  # "Washington DC"
+            index[city].add((at, state))
 
 
 class Gazetteer:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from vaxsurge.core.messages import InputError
-from vaxsurge.read import headers
+from vaxsurge.read import headers, kinds
 from vaxsurge.read.cells import fold, words
 from vaxsurge.read.columns import Header, score
 from vaxsurge.read.formats import open_sheets
@@ -72,10 +72,10 @@ def choose_table(sheets: list[Sheet], job: Job) -> Table:
 
 def _kind(sheet: Sheet, header: Header, job: Job) -> str | None:
     if sheet.option == "cases":
-        return headers.LINE_LIST if header.is_line_list() else None
+        return headers.LINE_LIST if kinds.is_line_list(header) else None
     if sheet.option == "populations":
-        return headers.CENSUS if header.is_census() else None
-    return header.kind(job.options.seats is not None)
+        return headers.CENSUS if kinds.is_census(header) else None
+    return kinds.kind_of(header, job.options.seats is not None)
 
 
 def _choose(sheets: list[Sheet], job: Job) -> Sheet:

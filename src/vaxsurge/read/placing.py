@@ -1,7 +1,7 @@
 """From flight files to destinations: put each airport's passengers in its metro area."""
 
 import math
-from datetime import date, timedelta
+from datetime import date
 from difflib import get_close_matches
 
 from vaxsurge.core.destination import Destination
@@ -74,8 +74,7 @@ def _check_days(lists: list[Traffic], days: set[date], job: Job) -> None:
             "--exposure-start and --exposure-end.",
             "exposure_start",
         )
-    last = (window.end - timedelta(seconds=1)).date()
-    if window.start.date() < min(days) or last > max(days):
+    if window.start.date() < min(days) or window.last_day > max(days):
         job.warn(
             "window_beyond_file",
             f"The exposure is {window}, but in {files} {covers}. Passengers on the other days "

@@ -13,6 +13,7 @@ from vaxsurge.read import clutter, headers, limits
 from vaxsurge.read.cells import Cell, quoted, words
 from vaxsurge.read.columns import Header
 from vaxsurge.read.job import Job
+from vaxsurge.read.kinds import personal_headers
 from vaxsurge.read.sheet import Sheet
 
 _FAULTS_SHOWN = 10
@@ -28,7 +29,7 @@ class Table:
         self.label = sheet.label
         #: Whether its rows may be about people, so that messages must take care what they quote.
         self.private = kind in (headers.MANIFEST, headers.LINE_LIST) or (
-            kind in (headers.T100, headers.FLIGHTS) and "person" in header.candidates("clues")
+            kind in (headers.T100, headers.FLIGHTS) and bool(personal_headers(header))
         )
         self.columns = {
             field: self._one(field, columns) for field, columns in header.candidates(kind).items()
@@ -71,8 +72,12 @@ class Table:
         # Each row gains a blank and its number at its end, so that one call picks everything.
         pick = itemgetter(*(self.columns.get(field, -2) for field in fields), -1)
         key, width = self.columns.get(fields[0], 0), len(self.header.texts)
-        most = most or limits.ROWS
         start = self.header.index + 1
+        if most and self.sheet.length >= most:
+            # A bare count comes first, so that the refusal is quick.
+            filled = filter(any, islice(self.sheet.rows(), start, None))
+            if next(islice(filled, most, None), None):
+                raise limits.too_large(self.label, most, unit, self.sheet.option)
         self.count, self.left_out = 0, Counter()
         ordinary: set[Cell] = set()
         apart = False
@@ -93,8 +98,6 @@ class Table:
                     ordinary.update((row[key], row[0] if words(row[0]) else row[key]))
             apart = False
             self.count += 1
-            if self.count > most:
-                raise limits.too_large(self.label, most, unit, self.sheet.option)
             row += ("", number)
             yield pick(row)
         if self.sheet.length >= _PROGRESS_ROWS:

@@ -32,6 +32,7 @@ class Timetable:
         self._clock = {c: minutes(c) for field in TIME_FIELDS for c in columns[field]}
         # A time column may carry its own dates.
         stamps = {field: set(filter(self._is_stamp, columns[field])) for field in TIME_FIELDS}
+        self._dated = any(stamps.values())
         self._dates = Dates(table, {"date": {cells[0] for cells in days}, **stamps}, span)
         # The BTS's dates all carry a midnight that means nothing.
         self._timed = {
@@ -85,7 +86,7 @@ class Timetable:
                 return found and Moment(found.day)
             return found._replace(minute=found.minute or 0)
         if "day" not in table:
-            return None
+            return self._only_day()
         year, month, day = (words(row[field]).removesuffix(".0") for field in DATE_FIELDS[1:])
         if "year" not in table and table.job.window:
             year = str(table.job.window.start.year)
@@ -94,6 +95,17 @@ class Timetable:
             rule = "With the year and month, it must make a date."
             table.bad_cell(row["row"], "day", row["day"], rule)
         return found
+
+    def _only_day(self) -> Moment | None:
+        """A list with times but no dates is of the exposure's day, if that is just one."""
+        window = self.table.job.window
+        if window is None or self._dated or window.last_day != window.start.date():
+            return None
+        self.table.job.warn(
+            "flights_undated",
+            f"{self.table.label} has no dates, so its flights are put on {window.last_day}.",
+        )
+        return Moment(window.last_day)
 
     def _time(self, row: Row, field: str) -> Moment | float | None:
         cell = row[field]

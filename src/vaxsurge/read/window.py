@@ -1,7 +1,7 @@
 """The hours of the exposure."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from vaxsurge.core.messages import InputError, flag
 from vaxsurge.core.source import ReadOptions
@@ -68,6 +68,10 @@ class Window:
     @property
     def middle(self) -> datetime:
         return self.start + (self.end - self.start) / 2
+
+    @property
+    def last_day(self) -> date:
+        return max(self.start, self.end - timedelta(seconds=1)).date()
 
     @property
     def hours(self) -> float:
