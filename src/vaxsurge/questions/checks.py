@@ -17,6 +17,10 @@ def check(scenario: Scenario, question: str) -> None:
         _check_objective(scenario)
         _check_resources(scenario, question)
         _check_history(scenario, question)
+    if question == "sweep":
+        _refuse(scenario, ["clinic_ratio"], "has no effect on a sweep, which counts vaccinators")
+        if scenario.settings.runs is None and scenario.settings.samples is None:
+            _refuse(scenario, ["seed"], "has no effect on a grid", ", or add --samples or --runs")
 
 
 def _refuse(scenario: Scenario, options: Iterable[str], reason: str, way_out: str = "") -> None:
@@ -40,6 +44,8 @@ def _check_learning(scenario: Scenario, question: str) -> None:
             "has no effect unless the table gives passengers and not infected",
             ", or give a passengers column in place of infected",
         )
+        if question == "timing":
+            _refuse(scenario, ("runs", "seed"), "has no effect, since the infected are known")
     counted = any(place.cases is not None for place in uncertain)
     if scenario.has_cases and not counted:
         raise InputError(

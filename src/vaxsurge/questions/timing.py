@@ -5,14 +5,16 @@ counts seen meanwhile, which is simulated. Only the gain is noisy, and it is usu
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from vaxsurge.allocate.problem import Solution
 from vaxsurge.core.arrays import Floats, Ints, whole
-from vaxsurge.core.messages import Progress
+from vaxsurge.core.messages import Notice, Progress
 from vaxsurge.core.plan import DecisionDay, Plan
 from vaxsurge.core.scenario import Scenario
+from vaxsurge.cost.fits import line_fit
 from vaxsurge.learn.seen import day_when_seen, seen_by
 from vaxsurge.questions.describe import describe
 from vaxsurge.questions.goals import LeastExpected
@@ -34,15 +36,27 @@ def timing(scenario: Scenario, progress: Progress | None = None) -> Plan:
             progress("Weighing each day", wait - 1, settings.wait_days)
         later = Task.of(scenario.with_options(start_day=scenario.start_day + wait))
         blind = later.best()
-        gains = _gains(later, blind, seen[wait - 1], counts[wait - 1]) if seen else np.zeros(1)
-        gain, error = float(gains.mean()), float(gains.std() / np.sqrt(max(runs - 1, 1)))
+        gain, error = _gain(later, blind, seen[wait - 1], counts[wait - 1]) if seen else (0.0, 0.0)
         day, delay = later.scenario.start_day, blind.value - today.value
         days.append(DecisionDay(day, blind.value - gain, delay, gain, error))
     if progress:
         progress("Weighing each day", settings.wait_days, settings.wait_days)
-    best_day = min(days, key=lambda day: day.expected_deaths).day
-    sections = rule_sections(task, today)
-    return describe(task, "timing", today, days=tuple(days), best_day=best_day, **sections)
+    best, second = sorted(days, key=lambda day: day.expected_deaths)[:2]
+    warnings = []
+    if second.expected_deaths - best.expected_deaths < 2 * max(
+        best.standard_error, second.standard_error
+    ):
+        message = (
+            f"Day {best.day:.4g} and day {second.day:.4g} are too close to call on {runs} runs. "
+            "Raise --runs, or take the earlier."
+        )
+        warnings.append(Notice("timing_close", message))
+    sections: dict[str, Any] = {
+        "days": tuple(days),
+        "best_day": best.day,
+        **rule_sections(task, today),
+    }
+    return describe(task, "timing", today, warnings=warnings, **sections)
 
 
 def _counts_to_come(outbreak: Outbreak, runs: int) -> tuple[list[float], list[Ints]]:
@@ -69,17 +83,20 @@ def _counts_to_come(outbreak: Outbreak, runs: int) -> tuple[list[float], list[In
     return seen, counts
 
 
-def _gains(later: Task, blind: Solution, seen: float, counts: Ints) -> Floats:
-    """In each run, the lives saved by planning on its counts in place of keeping `blind`."""
+def _gain(later: Task, blind: Solution, seen: float, counts: Ints) -> tuple[float, float]:
+    """The lives saved by planning on the counts in place of keeping `blind`, and the error."""
     outbreak, posterior = later.outbreak, later.outbreak.posterior
     evidence, everyone = posterior.evidence, outbreak.everyone
     possible = np.maximum(evidence.passengers + evidence.known, 1e-3)[everyone]
     cost = outbreak.cost.spanning(np.minimum(possible, 1), possible)
     distinct, run = np.unique(counts, axis=0, return_inverse=True)
-    gains = []
+    deaths = []
     for cases in distinct:
         then = replace(evidence, cases=cases * 1.0, reported=evidence.passengers > 0, seen=seen)
         goal = LeastExpected(cost.given(replace(posterior, evidence=then).infected.take(everyone)))
-        informed = replace(later, goal=goal).what_if()
-        gains.append(max(float(goal.deaths(blind).sum()) - informed.value, 0))
-    return np.array(gains)[run.ravel()]
+        deaths.append((goal.deaths(blind).sum(), replace(later, goal=goal).what_if().value))
+    kept, informed = np.array(deaths)[run.ravel()].T
+    gains = np.maximum(kept - informed, 0)
+    # The mean of `kept` is known, so the runs' luck can be measured and taken out.
+    gains -= np.clip(line_fit(kept, gains)[1], 0, 1) * (kept - blind.value)
+    return max(float(gains.mean()), 0), float(gains.std() / np.sqrt(max(len(gains) - 2, 1)))

@@ -1,0 +1,41 @@
+import pytest
+from cases import long_beach
+
+import vaxsurge
+from vaxsurge import Destination
+
+EXISTING = [500, 2500, 100, 0, 300, 100, 200, 0]
+
+
+def test_transfers_conserve_staff():
+    plan = vaxsurge.plan(long_beach({"existing_staff": EXISTING}), staff=1300, transfer=True)
+    moves = plan.to_dict()["transfers"]
+    assert sum(move["staff"] for move in moves if move["from"] is None) == 1300
+    for row, existing in zip(plan.destinations, EXISTING, strict=True):
+        arriving = sum(move["staff"] for move in moves if move["to"] == row.name)
+        leaving = sum(move["staff"] for move in moves if move["from"] == row.name)
+        assert existing + arriving - leaving == row.staff
+        assert not (arriving and leaving)
+
+
+def test_the_total_distance_is_least():
+    """Nearest first would send B to C, and A the whole way to D."""
+    places = [
+        Destination(name, 100_000, infected=10, existing_staff=staff, latitude=0, longitude=east)
+        for name, staff, east in (("A", 20, 0), ("C", 0, 10), ("B", 20, 11), ("D", 0, 30))
+    ]
+    moves = vaxsurge.plan(places, transfer=True).transfers
+    assert {(move.source, move.to, move.staff) for move in moves} == {
+        ("A", "C", 10),
+        ("B", "D", 10),
+    }
+    assert sum(move.km for move in moves) == pytest.approx(29 * 111.195, rel=1e-4)
+
+
+@pytest.mark.parametrize("existing", [(11, 10), (10, 11)])
+def test_nobody_moves_for_no_gain(existing):
+    twins = [
+        Destination(n, 100_000, infected=10, existing_staff=s)
+        for n, s in zip("AB", existing, strict=True)
+    ]
+    assert vaxsurge.plan(twins, transfer=True).transfers == ()

@@ -1,0 +1,84 @@
+from itertools import pairwise
+
+import pytest
+from cases import long_beach
+
+import vaxsurge
+from vaxsurge import InputError
+
+
+def test_a_death_rate_rule_holds_and_has_its_price():
+    free, fair = (
+        vaxsurge.plan(long_beach(staff=5000, max_deaths_per_100k=rate)) for rate in (None, 22)
+    )
+    assert max(row.deaths_per_100k for row in fair.destinations) <= 22
+    assert fair.rules[0].price == pytest.approx(
+        fair.total_deaths - free.total_deaths, abs=1e-4 * 8460
+    )
+    assert fair.rules[0].price > 100
+    assert len(fair.frontier) > 4
+    for a, b in pairwise(fair.frontier):
+        assert a.worst_deaths_per_100k > b.worst_deaths_per_100k
+        assert a.total_deaths < b.total_deaths
+    with pytest.raises(InputError, match="It would take --staff"):
+        vaxsurge.plan(
+            long_beach(
+                staff=5000, max_deaths_per_100k=fair.frontier[-1].worst_deaths_per_100k * 0.999
+            )
+        )
+
+
+def test_a_deadline_counts_late_arrivals_and_the_ramp():
+    scenario = long_beach({"arrival_day": [15] + [None] * 7}, staff=9000, ramp_days=4, max_days=38)
+    rows = vaxsurge.plan(scenario).destinations
+    assert rows[0].campaign_days <= 28
+    assert max(row.campaign_days for row in rows) == pytest.approx(38, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["Phoenix", "phoe"])
+def test_a_pin_holds_and_has_its_price(name):
+    plan = vaxsurge.plan(long_beach(staff=5000), pin={name: 900})
+    assert (plan.staff[3], plan.destinations[3].held_by) == (900, "pin")
+    assert plan.rules[0].price == pytest.approx(plan.total_deaths - 8460.2, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "message"),
+    [
+        ({}, {"max_days": 10}, "It would take --staff 25239"),
+        ({"min_staff": [700] * 8}, {}, "too few for min_staff. It would take --staff 5600"),
+        ({}, {"max_deaths_per_100k": 5}, "no number of vaccinators would do: Colorado Springs"),
+        ({"max_staff": [9] * 8}, {"max_days": 99}, "max_staff allows 9, so no number"),
+        ({"arrival_day": [70] * 8}, {"max_days": 60}, "no number of vaccinators would do"),
+        ({}, {"pin": "Pheonix=3"}, "Did you mean 'Phoenix'"),
+        ({}, {"pin": "New=3"}, "could be New York; New Orleans"),
+    ],
+)
+def test_a_rule_that_cannot_be_met_says_what_it_would_take(columns, options, message):
+    with pytest.raises(InputError, match=message):
+        vaxsurge.plan(long_beach(columns, staff=5000), **options)
+
+
+@pytest.mark.parametrize("rule", [{"max_days": 21.5}, {"max_deaths_per_100k": 15}])
+@pytest.mark.parametrize("transfer", [False, True])
+def test_need_is_minimal_for_a_rule(rule, transfer):
+    scenario = long_beach({"existing_staff": [0] * 6 + [900, 0]}, transfer=transfer, **rule)
+    needed = vaxsurge.need(scenario)
+    assert vaxsurge.plan(scenario, staff=needed.staff_needed).staff == needed.staff
+    with pytest.raises(InputError, match="1 more"):
+        vaxsurge.plan(scenario, staff=needed.staff_needed - 1)
+
+
+@pytest.mark.parametrize("limit", [700, 5000, 3_000_000])
+def test_need_is_minimal_for_a_total(limit):
+    needed = vaxsurge.need(long_beach(), max_deaths=limit)
+    assert (
+        needed.total_deaths
+        <= limit
+        < vaxsurge.plan(long_beach(staff=needed.staff_needed - 1)).total_deaths
+    )
+
+
+def test_need_says_when_no_number_would_do():
+    with pytest.raises(InputError, match="no number of vaccinators would do: 657"):
+        vaxsurge.need(long_beach(), max_deaths=600)

@@ -1,0 +1,78 @@
+import numpy as np
+import oracle
+import pytest
+from cases import long_beach
+
+import vaxsurge
+from vaxsurge import Destination, InputError
+
+
+def served(plan, row):
+    """Days, and the people served by each, straight from the rule for travel."""
+    travel, days, staff = plan.scenario.settings.travel_days, [], []
+    for before, period in zip((plan.periods[0], *plan.periods), plan.periods, strict=False):
+        days += [period.start_day, period.start_day + travel]
+        staff += [min(before.staff[row], period.staff[row]), period.staff[row]]
+    days.append(days[-1] + 3000)
+    return np.array(days), np.append(0, np.cumsum(np.diff(days) * staff * 200))
+
+
+def deaths_of(plan):
+    total = 0
+    for row, place in enumerate(plan.scenario.destinations):
+        days, people = served(plan, row)
+        share = people / place.population
+        end = np.interp(1, share, days) if share[-1] > 1 else days[-2]
+
+        def coverage(day, days=days, share=share):
+            return min(np.interp(day, days, share), 1)
+
+        total += oracle.deaths(
+            plan.scenario, place.population, place.infected, coverage, end, days[days < end]
+        )
+    return total
+
+
+@pytest.mark.parametrize(
+    ("staff", "every", "most", "static"), [(5000, 7, 7415, 8460.2), (20_000, 3, 1205, 1340.8)]
+)
+def test_long_beach(staff, every, most, static):
+    plan = vaxsurge.schedule(long_beach(staff=staff), every=every, travel_days=1)
+    assert 0.3 * most < plan.objective.lower_bound < plan.total_deaths <= most
+    assert plan.total_deaths == pytest.approx(deaths_of(plan), rel=1e-3)
+    assert plan.static_total_deaths == pytest.approx(static, rel=1e-3)
+    assert plan.objective.status == "heuristic"
+    assert {sum(period.staff) for period in plan.periods} == {staff}
+    assert [period.start_day for period in plan.periods] == [
+        5 + every * k for k in range(len(plan.periods))
+    ]
+    assert "waits_with_nobody" in {warning.code for warning in plan.warnings}
+
+
+def test_floors_hold_while_a_campaign_lasts_and_existing_staff_stay():
+    columns = {
+        "min_staff": [200] * 8,
+        "existing_staff": [0] * 6 + [250, 0],
+        "max_staff": [9000] * 8,
+    }
+    plan = vaxsurge.schedule(long_beach(columns, staff=19_750), every=3)
+    assert plan.total_deaths < 0.97 * plan.static_total_deaths
+    for row, place in enumerate(plan.scenario.destinations):
+        days, people = served(plan, row)
+        for period in plan.periods:
+            lasting = np.interp(period.start_day, days, people) < place.population
+            assert max(place.existing_staff, 200 * lasting) <= period.staff[row] <= 9000
+    assert not plan.warnings
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_no_move_is_made_for_next_to_nothing(count):
+    twins = [Destination(f"Twin {at}", 100_000, infected=20) for at in range(count)]
+    plan = vaxsurge.schedule(twins, staff=400, every=1)
+    assert len({period.staff for period in plan.periods}) == 1
+    assert plan.total_deaths == plan.static_total_deaths
+
+
+def test_travel_longer_than_a_period_is_refused():
+    with pytest.raises(InputError, match="--travel-days is 4, longer than --every"):
+        vaxsurge.schedule(long_beach(staff=5000), every=3, travel_days=4)
