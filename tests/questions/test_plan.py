@@ -94,6 +94,11 @@ def test_zero_staff_and_zero_infected_are_valid_questions():
     assert (quiet.total_deaths, quiet.unplaced_staff) == (0, 50)
 
 
+@pytest.mark.parametrize("option", ["uptake", "efficacy"])
+def test_nobody_is_placed_where_a_campaign_does_nothing(option):
+    assert vaxsurge.demo(**{option: 0}).unplaced_staff == 5000
+
+
 def test_nobody_is_warned_of_with_the_price_of_a_minimum():
     plan = vaxsurge.plan(long_beach(staff=1000))
     left = {warning.destination for warning in plan.warnings if warning.code == "nobody"}

@@ -22,7 +22,10 @@ def search(
     starts = points.starts
     ends = np.append(starts[1:], len(points.staff))
     # Places that jump go first. What remains is then nearly convex, and its bound nearly exact.
-    jump = np.maximum.reduceat(np.diff(points.staff, prepend=0) * _not_first(points), starts)
+    step_up = np.diff(points.staff, prepend=0) * _not_first(points)
+    gain = np.where(step_up > 0, -np.diff(points.cost, prepend=0), np.inf)
+    bent = (step_up > 1) | ((step_up > 0) & (gain > np.roll(gain, 1)))
+    jump = np.maximum.reduceat(step_up * bent, starts)
     order = np.argsort(-jump, kind="stable")
     prices = price * _MULTIPLES
     priced = points.cost + np.outer(prices, points.staff)
@@ -48,7 +51,12 @@ def search(
         used, cost = used[keep], cost[keep]
         trail.append(keep)
 
-    picked, state = starts.copy(), int(cost.argmin())
+    # The other places are convex in single steps, so their best steps simply go first.
+    smooth = np.flatnonzero((jump[points.place] == 0) & (step_up > 0) & (gain > 0))
+    smooth = smooth[np.argsort(-gain[smooth], kind="stable")]
+    taken = np.clip(budget - points.staff[starts[jump == 0]].sum() - used, 0, len(smooth))
+    state = int((cost - np.append(0, np.cumsum(gain[smooth]))[taken]).argmin())
+    picked = starts + np.bincount(points.place[smooth[: taken[state]]], minlength=len(starts))
     for place, keep in zip(free[::-1], trail[::-1], strict=True):
         state, offset = divmod(int(keep[state]), int(ends[place] - starts[place]))
         picked[place] += offset

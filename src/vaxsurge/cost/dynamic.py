@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vaxsurge.core.arrays import Floats, Ints, whole
+from vaxsurge.core.arrays import Bools, Floats, Ints, whole
 from vaxsurge.core.infected import Infected
 from vaxsurge.cost import spline
 from vaxsurge.cost.campaigns import Campaigns
@@ -50,6 +50,10 @@ class DynamicCost:
         position = self.surface.length_position(place, np.maximum(staff, 1))
         per_infected = np.exp(spline.evaluate(self._curves, place, position))
         staffed = self._from_ratio(place, per_infected, 1.0)
+        if self._futile.any():
+            # Interpolation's noise must not pass for a gain where there can be none.
+            risk = self.epidemic.disease.eta * self.campaigns.waiting[place]
+            staffed = np.where(self._futile[place], self._unstaffed[place] + risk, staffed)
         return np.where(staff > 0, staffed, self._unstaffed[place])
 
     def deaths_if(self, place: Ints, staff: Ints, infected: Floats) -> Floats:
@@ -80,7 +84,12 @@ class DynamicCost:
     def unavoidable(self) -> Floats:
         """Deaths under an instant campaign, or under none if that is fewer."""
         instant = self._from_ratio(self._everyone, self._nodes[:, 0], 1.0)
-        return np.minimum(instant, self._unstaffed)
+        return np.where(self._futile, self._unstaffed, np.minimum(instant, self._unstaffed))
+
+    @cached_property
+    def _futile(self) -> Bools:
+        """Where nobody waits, or the vaccine does nothing."""
+        return (self.campaigns.waiting == 0) | (self.epidemic.protection == 0)
 
     @cached_property
     def convex_from(self) -> Ints:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from vaxsurge.allocate.problem import Solution
-from vaxsurge.core.arrays import Floats, Ints, whole
+from vaxsurge.core.arrays import Ints, whole
 from vaxsurge.core.messages import Notice, Progress
 from vaxsurge.core.plan import DecisionDay, Plan
 from vaxsurge.core.scenario import Scenario

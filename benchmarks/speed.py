@@ -1,0 +1,207 @@
+"""Speed and memory, as ratios to a baseline in the same run.
+
+python benchmarks/speed.py [dynamic] [closed-form] [command] [questions] [sweep]
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import vaxsurge
+from vaxsurge import Destination, Scenario
+from vaxsurge.allocate.exact import solve
+from vaxsurge.allocate.problem import PROVEN_GAP, Problem
+from vaxsurge.questions.outbreak import Outbreak
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from synthetic import national
+
+
+def timed(
+    work: Callable[..., Any], *arguments: Any, repeats: int = 1, **options: Any
+) -> tuple[float, Any]:
+    """The median time, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work(*arguments, **options)
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def known(scenario: Scenario) -> Scenario:
+    """Infected given exactly, so that the baseline needs one integration for each level."""
+    return Scenario([replace(p, infected=0.4 * (p.passengers or 0)) for p in scenario.destinations])
+
+
+def straight_lines(levels: np.ndarray, deaths: np.ndarray, budget: int) -> Problem:
+    apart = (budget + 1) * np.arange(len(levels))
+    knots = (levels + apart[:, None]).ravel()
+
+    def cost(place: np.ndarray, staff: np.ndarray) -> np.ndarray:
+        return np.interp(apart[place] + staff, knots, deaths.ravel())
+
+    return Problem(cost, levels[:, 0], levels[:, -1], budget)
+
+
+def dynamic() -> None:
+    import baselines
+
+    varied = known(national(200))
+    alike = known(
+        Scenario([Destination(f"City {at}", 800_000, passengers=150) for at in range(200)])
+    )
+    row(
+        "Case", "Plan", "solve_ivp + HiGHS", "Ratio", "Its extra deaths", "Solver", "HiGHS", "Ratio"
+    )
+    for name, scenario, budget in (
+        *(("varied", varied, budget) for budget in (300, 3000, 6000, 15_000)),
+        ("identical", alike, 3000),
+    ):
+        ours, plan = timed(vaxsurge.plan, scenario, staff=budget, repeats=7)
+        places = scenario.destinations
+        levels = np.array([baselines.staff_levels(place.population, budget) for place in places])
+        sizes = np.array([(place.population, place.infected) for place in places]).T[:, :, None]
+        curves, deaths = timed(np.vectorize(baselines.ode_deaths), *sizes, levels)
+        theirs, (staff, value, gap) = timed(baselines.highs, levels, deaths, budget)
+        alone, found = timed(solve, straight_lines(levels, deaths, budget), PROVEN_GAP, repeats=7)
+        assert plan.objective.status == found.status == "optimal"
+        assert found.value <= value * (1 + PROVEN_GAP)
+        given = [replace(place, staff=count) for place, count in zip(places, staff, strict=True)]
+        extra = vaxsurge.evaluate(given).total_deaths / plan.total_deaths - 1
+        row(
+            f"{name}, {budget:,} staff",
+            *(
+                f"{ours * 1000:.0f} ms",
+                f"{curves + theirs:.1f} s",
+                f"{(curves + theirs) / ours:.0f}",
+            ),
+            *(f"{extra:.2%}", f"{alone * 1000:.1f} ms"),
+            f"{theirs:.2f} s" + (f", stopped at gap {gap:.1e}" if gap > PROVEN_GAP else ""),
+            f"{theirs / alone:.0f}",
+        )
+
+
+def closed_form() -> None:
+    import baselines
+
+    budget, cost = 1_000_000, Outbreak(known(national(3000)).with_options(model="closed-form")).cost
+    ones = np.ones(3000, dtype=np.int64)
+    problem = Problem(cost.deaths, ones, ones * budget, budget, cost.convex_from)
+    ours, found = timed(solve, problem, repeats=21)
+    row("Baseline", "Solver", "Its time", "Ratio", "Its deaths over ours")
+    for baseline in (baselines.algorithm_ma, baselines.clarabel):
+        theirs, staff = timed(baseline, cost.coefficients, budget, repeats=3)
+        times = f"{ours * 1000:.1f} ms", f"{theirs * 1000:.0f} ms", f"{theirs / ours:.0f}"
+        row(baseline.__name__, *times, f"{problem.total(staff) / found.value:.6f}")
+
+
+def _run(*words: str) -> tuple[float, float]:
+    """Seconds, and the peak in megabytes. The peak is read from a small parent, which it includes."""
+    script = (
+        "import os, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); import resource;"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    seconds, peak = subprocess.check_output(
+        [sys.executable, "-c", script, sys.executable, *words]
+    ).split()
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def command() -> None:
+    row("Destinations", "Staff", "Time", "Over import numpy", "Over the 200", "Peak memory")
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (200, 2000):
+            vaxsurge.destinations(national(count)).save(f"{folder}/{count}.csv")
+        for staff in (20_000, 3000, 300):
+            plans = [
+                [
+                    "-m",
+                    "vaxsurge",
+                    "plan",
+                    f"{folder}/{200 * size}.csv",
+                    "--staff",
+                    str(staff * size),
+                ]
+                for size in (1, 10)
+            ]
+            lines = [
+                ["-c", "import numpy"],
+                *([*each, "--attack-rate", "beta:2,3"] for each in plans),
+            ]
+            bare, small, large = np.median(
+                [[_run(*line) for line in lines] for _ in range(9)], axis=0
+            )
+            for size, (seconds, peak) in ((1, small), (10, large)):
+                ratios = f"{seconds / bare[0]:.1f}", f"{seconds / small[0]:.1f}"
+                row(200 * size, f"{staff * size:,}", f"{seconds:.2f} s", *ratios, f"{peak:.0f} MB")
+
+
+def questions() -> None:
+    row("Question", "8 destinations", "200 destinations", "Over plan, 200")
+    small, large = vaxsurge.demo().scenario, national(200, staff=20_000, attack_rate="beta:2,3")
+    vaxsurge.plan(large)
+    plain = timed(vaxsurge.plan, large, repeats=5)[0]
+
+    def counted(scenario: Scenario) -> Scenario:
+        places = [
+            replace(p, cases=(p.passengers or 0) // (20 + at % 9))
+            for at, p in enumerate(scenario.destinations)
+        ]
+        return replace(scenario, destinations=tuple(places)).with_options(day=10, attack_rate=None)
+
+    def doses(scenario: Scenario) -> object:
+        return vaxsurge.plan(scenario, doses=sum(p.population for p in scenario.destinations) // 2)
+
+    asked: dict[str, Callable[[Scenario], object]] = {
+        "plan": vaxsurge.plan,
+        "plan, with cases": lambda s: vaxsurge.plan(counted(s)),
+        "plan --doses": doses,
+        "plan --objective worst-total": lambda s: vaxsurge.plan(
+            s, objective="worst-total", total_infected=3000
+        ),
+        "need --max-deaths": lambda s: vaxsurge.need(s, max_deaths=20_000),
+        "timing, with cases": lambda s: vaxsurge.timing(counted(s)),
+        "schedule": vaxsurge.schedule,
+        "simulate": vaxsurge.simulate,
+    }
+    for name, ask in asked.items():
+        times = [timed(ask, scenario)[0] for scenario in (small, large)]
+        row(name, *(f"{seconds:.2f} s" for seconds in times), f"{times[1] / plain:.0f}")
+
+
+def sweep() -> None:
+    demo, workers = vaxsurge.demo().scenario, os.cpu_count() or 1
+    single = timed(vaxsurge.plan, demo, repeats=9)[0]
+    vary = {"staff": "2500:20000", "start_day": "3:15", "r0": "2:6", "uptake": "0.7:1"}
+    vary |= {"efficacy": "0.9:1", "attack_rate": "0.05:0.8"}
+    seconds, found = timed(vaxsurge.sweep, demo, vary=vary, samples=10_000, workers=workers)
+    proven = sum(case.status == "optimal" for case in found.cases)
+    row("Cases", "Proven", "Workers", "Time", "Over 10,000 demo plans")
+    row(len(found.cases), proven, workers, f"{seconds:.0f} s", f"{seconds / single / 10_000:.2f}")
+
+
+if __name__ == "__main__":
+    parts = {
+        part.__name__.replace("_", "-"): part
+        for part in (dynamic, closed_form, command, questions, sweep)
+    }
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}")
+        parts[name]()
