@@ -60,7 +60,9 @@ def names_a_file(disease: object) -> bool:
 def read_disease(file: File) -> Disease:
     table = _toml(file)
     try:
-        return Disease.from_dict(table)
+        return Disease.from_dict(
+            {k: words(v) if isinstance(v, str) else v for k, v in table.items()}
+        )
     except InputError as fault:
         raise InputError(f"{file.name}: {fault}", "disease") from None
 

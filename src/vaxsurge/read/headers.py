@@ -75,7 +75,8 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "deptime departuretime departuredatetime departure departs departed dep time localtime "
         "datetime dateandtime timestamp",
         "scheduled": "scheduleddeparturetime scheduleddeparture scheddeptime crsdeptime "
-        "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime schedtime std scheduled sched",
+        "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime schedtime "
+        "std scheduled sched",
         "delay": "depdelay departuredelay",
         "arrival_time": "actualarrivaltime actualarrival ata arrtime arrivaltime",
         "scheduled_arrival": "scheduledarrivaltime scheduledarrival schedarrtime crsarrtime sta",
