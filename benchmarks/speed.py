@@ -112,7 +112,7 @@ def closed_form() -> None:
 
 
 def _run(*words: str) -> tuple[float, float]:
-    """Seconds, and the peak in megabytes. The peak is read from a small parent, which it includes."""
+    """Seconds and peak megabytes, by way of a small parent, since a child inherits the peak."""
     script = (
         "import os, subprocess, sys, time; start = time.perf_counter();"
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); import resource;"

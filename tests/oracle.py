@@ -6,6 +6,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from vaxsurge.questions.outbreak import Outbreak
+
+_LOTS = 60
+
 
 def deaths(scenario, population, infected, coverage, end_day, corners=()):
     """Deaths in one city under any coverage curve, with scipy's integrator."""
@@ -65,3 +69,23 @@ def splits(total, parts, least=0):
     for head in itertools.product(range(least, total + 1), repeat=parts - 1):
         if total - sum(head) >= least:
             yield (*head, total - sum(head))
+
+
+def best_with_doses(scenario, staff, doses):
+    """Every split of the staff, and of the doses in sixtieths."""
+    outbreak = Outbreak(scenario)
+    grid = np.indices((staff + 1, _LOTS + 1)).reshape(2, -1)
+    best = np.zeros((staff + 1, _LOTS + 1))
+    for place in outbreak.everyone:
+        table = outbreak.dynamic.with_doses(
+            np.full(grid.shape[1], place), grid[0], grid[1] * doses // _LOTS
+        )
+        step = np.full_like(best, np.inf)
+        for n, lots, cost in zip(*grid, table, strict=True):
+            np.minimum(
+                step[n:, lots:],
+                best[: staff + 1 - n, : _LOTS + 1 - lots] + cost,
+                out=step[n:, lots:],
+            )
+        best = step
+    return best[-1, -1]

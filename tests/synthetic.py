@@ -15,3 +15,14 @@ def national(count, seed=0, **options):
         for i, (m, k) in enumerate(zip(population, passengers, strict=True))
     ]
     return Scenario(places).with_options(**options)
+
+
+def small_dose_problem(seed):
+    """Two to four towns, their staff, and too few doses."""
+    rng = np.random.default_rng(seed)
+    people = rng.integers(5_000, 120_000, rng.integers(2, 5))
+    towns = [
+        Destination(f"Town {at}", size, infected=rng.integers(1, 60))
+        for at, size in enumerate(people)
+    ]
+    return Scenario(towns), int(rng.integers(3, 40)), int(people.sum() * rng.uniform(0.1, 0.95))

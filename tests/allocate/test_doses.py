@@ -1,50 +1,17 @@
-import numpy as np
+import oracle
 import pytest
 from cases import long_beach
+from synthetic import small_dose_problem
 
 import vaxsurge
-from vaxsurge import Destination, Scenario
-from vaxsurge.questions.outbreak import Outbreak
-
-LOTS = 60
-
-
-def brute_force(scenario, staff, doses):
-    """Every split of the staff, and of the doses in sixtieths."""
-    outbreak = Outbreak(scenario)
-    grid = np.indices((staff + 1, LOTS + 1)).reshape(2, -1)
-    best = np.zeros((staff + 1, LOTS + 1))
-    for place in outbreak.everyone:
-        table = outbreak.dynamic.with_doses(
-            np.full(grid.shape[1], place), grid[0], grid[1] * doses // LOTS
-        )
-        step = np.full_like(best, np.inf)
-        for n, lots, cost in zip(*grid, table, strict=True):
-            np.minimum(
-                step[n:, lots:],
-                best[: staff + 1 - n, : LOTS + 1 - lots] + cost,
-                out=step[n:, lots:],
-            )
-        best = step
-    return best[-1, -1]
-
-
-def small_problem(seed):
-    rng = np.random.default_rng(seed)
-    people = rng.integers(5_000, 120_000, rng.integers(2, 5))
-    towns = [
-        Destination(f"Town {at}", size, infected=rng.integers(1, 60))
-        for at, size in enumerate(people)
-    ]
-    return Scenario(towns), int(rng.integers(3, 40)), int(people.sum() * rng.uniform(0.1, 0.95))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_within_one_percent_of_brute_force(seed):
-    scenario, staff, doses = small_problem(seed)
+    scenario, staff, doses = small_dose_problem(seed)
     plan, best = (
         vaxsurge.plan(scenario, staff=staff, doses=doses),
-        brute_force(scenario, staff, doses),
+        oracle.best_with_doses(scenario, staff, doses),
     )
     assert plan.total_deaths <= best * 1.01
     assert 0.5 * best < plan.objective.lower_bound <= best * (1 + 1e-3)

@@ -20,9 +20,7 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
     if convex and (quick := solve_convex(problem)):
         return quick
 
-    points, price, relaxed = _relax(problem)
-    _, under, over = points.clearing_price(problem.budget, price)
-    staff = _fill(problem, points.staff[under], points.staff[over])
+    points, price, relaxed, staff = _relax(problem)
     value, bound = problem.total(staff), relaxed
 
     width, allowance = 16, 0.0
@@ -46,19 +44,20 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
     return Solution(staff, value, min(float(bound), value))
 
 
-def _relax(problem: Problem) -> tuple[Points, float, float]:
-    """Points that hold each curve's minimum at the clearing price, that price, and its bound."""
+def _relax(problem: Problem) -> tuple[Points, float, float, Ints]:
+    """Points with each curve's minimum at the clearing price; that price, its bound, and a plan."""
     points, price = Points.spread_over(problem), 0.0
     while True:
-        price = points.clearing_price(problem.budget, price)[0]
+        price, under, over = points.clearing_price(problem.budget, price)
         if (finer := points.refined(problem, price, 0.0)) is None:
-            return points, price, float(points.minima(price)[0].sum() - price * problem.budget)
+            bound = float(points.minima(price)[0].sum() - price * problem.budget)
+            return points, price, bound, _fill(problem, points.staff[under], points.staff[over])
         points = finer
 
 
 def contenders(problem: Problem, ceiling: float, most: int) -> Points | None:
     """Every point of every plan that costs less than `ceiling`. None if there are too many."""
-    points, price, relaxed = _relax(problem)
+    points, price, relaxed, _ = _relax(problem)
     allowance = max(ceiling - relaxed, 0)
     while finer := points.refined(problem, price, allowance):
         if len((points := finer).staff) > most:

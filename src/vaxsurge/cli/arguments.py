@@ -9,6 +9,7 @@ from vaxsurge.core.messages import InputError, flag, suggest
 from vaxsurge.core.options import Option
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import ReadOptions
+from vaxsurge.core.values import Choice
 from vaxsurge.core.version import __version__
 
 QUESTIONS = (
@@ -74,6 +75,7 @@ def _add_arguments(command: argparse.ArgumentParser, name: str) -> None:
         add("files", nargs=2, metavar="PLAN.json", help="The old plan, then the new")
     elif name in QUESTIONS:
         add("files", nargs="+", metavar="FILE", help="Tables, a scenario TOML or a saved JSON plan")
+    command.usage = f"%(prog)s{'' if name in ('demo', 'reproduce') else ' FILE ...'} [options]"
     add("--json", action="store_true", help="Print one JSON object")
     add(
         "-o",
@@ -116,7 +118,10 @@ def _add_option(group: Any, option: Option, shown: bool) -> None:
     if option.default is False:
         group.add_argument(flag(option.name), action="append_const", const=True, help=text)
     else:
-        group.add_argument(flag(option.name), action="append", metavar=option.metavar, help=text)
+        metavar = (
+            "|".join(option.parse.words) if isinstance(option.parse, Choice) else option.metavar
+        )
+        group.add_argument(flag(option.name), action="append", metavar=metavar, help=text)
 
 
 def _typed(arguments: argparse.Namespace) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """One row of the destination table."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
 from vaxsurge.core.messages import InputError
 from vaxsurge.core.values import COUNT, DAYS, Number, switch, text, texts
@@ -33,10 +33,6 @@ COLUMN_RULES: dict[str, Callable[[object], object]] = {
     "airports": texts,
     "passengers_estimated": switch,
     "stages": _stages,
-}
-_OPTIONAL = {
-    *("passengers", "infected", "cases", "max_staff", "arrival_day", "staff"),
-    *("latitude", "longitude", "stages"),
 }
 _AT_MOST = (
     ("infected", "population"),
@@ -82,7 +78,7 @@ class Destination:
             object.__setattr__(self, "id", self.name)
         for column, parse in COLUMN_RULES.items():
             value = getattr(self, column)
-            if value is None and column in _OPTIONAL:
+            if value is _DEFAULTS[column]:
                 continue
             try:
                 if value is None:
@@ -97,3 +93,6 @@ class Destination:
                     f"{self.name}: {part} is {small:.12g}, more than its {whole} "
                     f"({large:.12g}). Correct one of the two."
                 )
+
+
+_DEFAULTS = {each.name: each.default for each in fields(Destination)}

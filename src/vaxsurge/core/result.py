@@ -1,6 +1,7 @@
 """What every answer has in common."""
 
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from os import PathLike
 from types import ModuleType
 from typing import Any, ClassVar
@@ -23,14 +24,21 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
+    kind: Any = type(value)
     if not is_dataclass(value):
         raise TypeError(f"A result can't hold a {type(value).__name__}")
     return {
-        each.metadata.get("key", each.name): plain(getattr(value, each.name))
-        for each in fields(value)
-        if not each.metadata.get("hidden")
-        and not (each.metadata.get("section") and getattr(value, each.name) is None)
+        key: plain(item)
+        for name, key, always in _layout(kind)
+        if (item := getattr(value, name)) is not None or always
     }
+
+
+@cache
+def _layout(kind: Any) -> list[tuple[str, str, bool]]:
+    """Each shown field's name, its key, and whether it is written even when None."""
+    shown = (each for each in fields(kind) if not each.metadata.get("hidden"))
+    return [(f.name, f.metadata.get("key", f.name), not f.metadata.get("section")) for f in shown]
 
 
 def _output() -> ModuleType:

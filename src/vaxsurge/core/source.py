@@ -7,6 +7,9 @@ from vaxsurge.core.messages import Notice
 from vaxsurge.core.options import Options, option
 from vaxsurge.core.values import COUNT, SHARE, Choice, Number, pairs, text, texts
 
+#: The `Reading.kind` whose passengers depend on `hours`.
+T100_KIND = "T-100 extract"
+
 _flights = partial(option, group="Flights and passengers")
 _cases = partial(option, group="Exposure and cases")
 _tables = partial(option, group="Reading tables")

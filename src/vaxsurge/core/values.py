@@ -10,6 +10,9 @@ from numbers import Real
 
 from vaxsurge.core.messages import suggest
 
+#: The plain types come first, since asking an abstract one is slow.
+_NUMERIC = (float, int, str, Real)
+
 
 @dataclass(frozen=True)
 class Number:
@@ -22,7 +25,7 @@ class Number:
 
     def __call__(self, value: object) -> float:
         number = math.nan
-        if isinstance(value, str | Real) and not isinstance(value, bool):
+        if isinstance(value, _NUMERIC) and not isinstance(value, bool):
             try:
                 number = float(value)
             except (ValueError, OverflowError):
@@ -65,7 +68,9 @@ def switch(value: object) -> bool:
 
 
 def text(value: object) -> str:
-    if isinstance(value, bool | Mapping | list | tuple) or not str(value).strip():
+    if (type(value) is not str and isinstance(value, bool | Mapping | list | tuple)) or not str(
+        value
+    ).strip():
         raise ValueError("Give one piece of text.")
     return str(value).strip()
 

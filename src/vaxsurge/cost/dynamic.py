@@ -89,7 +89,7 @@ class DynamicCost:
     @cached_property
     def _futile(self) -> Bools:
         """Where nobody waits, or the vaccine does nothing."""
-        return (self.campaigns.waiting == 0) | (self.epidemic.protection == 0)
+        return np.asarray((self.campaigns.waiting == 0) | (self.epidemic.protection == 0))
 
     @cached_property
     def convex_from(self) -> Ints:

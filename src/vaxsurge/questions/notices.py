@@ -8,6 +8,7 @@ from vaxsurge.allocate.problem import Solution
 from vaxsurge.core.messages import Notice, name_some
 from vaxsurge.core.plan import Assumption
 from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.source import T100_KIND
 from vaxsurge.questions.estimate import case_warnings
 from vaxsurge.questions.goals import goal_of
 from vaxsurge.questions.outbreak import Outbreak
@@ -24,11 +25,17 @@ def assumptions(outbreak: Outbreak) -> tuple[Assumption, ...]:
     if outbreak.informed and outbreak.posterior.uncertain:
         learning = ", before the cases" if scenario.has_cases else ""
         texts["attack_rate"] = f"any attack rate from 0 to 1 is equally likely{learning}"
+    source = scenario.source
+    if (
+        any(each.kind == T100_KIND for each in source.readings)
+        and "hours" not in source.options.given
+    ):
+        texts["hours"] = f"the exposure lasted {source.options.hours:g} hours"
     counted = "" if scenario.case_day is None else ", when the cases were counted"
     texts |= {
         "start_day": f"vaccination starts on day {scenario.start_day:.4g}{counted}",
         "efficacy": "the vaccine is perfect",
-        "uptake": "uptake is full: everyone comes",
+        "uptake": "uptake is full",
         "r0": f"R0 is {scenario.disease.r0:g}",
         "per_day": f"a vaccinator treats {settings.per_day:g} people a day",
         "immune": "nobody is immune yet",

@@ -3,8 +3,10 @@
 Spellings are in lower case with no spaces or punctuation, the most trusted first.
 """
 
+from vaxsurge.core.source import T100_KIND
+
 DESTINATIONS = "destination table"
-T100 = "T-100 extract"
+T100 = T100_KIND
 FLIGHTS = "flight list"
 MANIFEST = "manifest"
 LINE_LIST = "line list"
