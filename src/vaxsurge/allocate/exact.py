@@ -1,5 +1,7 @@
 """The whole-number optimum, with a proof, for curves that need not be convex."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vaxsurge.allocate.beam import search
@@ -20,15 +22,16 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
     if convex and (quick := solve_convex(problem)):
         return quick
 
-    points, price, relaxed, staff = _relax(problem)
+    points, price, relaxed, *_ = relaxation = _relax(problem)
+    staff = _first_plan(problem, relaxation)
     value, bound = problem.total(staff), relaxed
 
-    width, allowance = 16, 0.0
+    # Unless the plan is good already, the first pass looks only at the points in hand.
+    width, allowance = 16, (value - relaxed) * (value - relaxed <= PROVEN_GAP * value)
     while value - bound > gap * value:
         proven = value - bound <= PROVEN_GAP * value
         if proven and width * len(points.staff) > 8 * _CHEAP_WORK:
             break
-        # The first pass looks only at the points in hand: a good plan narrows all later work.
         while allowance and (finer := points.refined(problem, price, allowance)):
             points = finer
         candidates = points.where(points.minima(price)[1] <= value - relaxed)
@@ -44,25 +47,47 @@ def solve(problem: Problem, gap: float = EXACT, work_limit: int = WORK_LIMIT) ->
     return Solution(staff, value, min(float(bound), value))
 
 
-def _relax(problem: Problem) -> tuple[Points, float, float, Ints]:
-    """Points with each curve's minimum at the clearing price; that price, its bound, and a plan."""
+class _Relaxation(NamedTuple):
+    #: They hold each curve's minimum at the price.
+    points: Points
+    price: float
+    bound: float
+    #: Choices at the price that are under and over the budget.
+    under: Ints
+    over: Ints
+
+
+def _relax(problem: Problem) -> _Relaxation:
     points, price = Points.spread_over(problem), 0.0
     while True:
         price, under, over = points.clearing_price(problem.budget, price)
         if (finer := points.refined(problem, price, 0.0)) is None:
             bound = float(points.minima(price)[0].sum() - price * problem.budget)
-            return points, price, bound, _fill(problem, points.staff[under], points.staff[over])
+            return _Relaxation(points, price, bound, points.staff[under], points.staff[over])
         points = finer
 
 
 def contenders(problem: Problem, ceiling: float, most: int) -> Points | None:
     """Every point of every plan that costs less than `ceiling`. None if there are too many."""
-    points, price, relaxed, _ = _relax(problem)
+    points, price, relaxed, *_ = _relax(problem)
     allowance = max(ceiling - relaxed, 0)
     while finer := points.refined(problem, price, allowance):
         if len((points := finer).staff) > most:
             return None
     return points.where(points.minima(price)[1] <= allowance)
+
+
+def _first_plan(problem: Problem, relaxation: _Relaxation) -> Ints:
+    """The relaxation splits one place's jump. If that costs much, try each side of it."""
+    points, price, bound, under, over = relaxation
+    plans, split = [_fill(problem, under, over)], (over - under).argmax()
+    if over[split] > under[split] + 1 and problem.total(plans[0]) * (1 - PROVEN_GAP) > bound:
+        others, beyond = points.place != split, points.staff > (under[split] + over[split]) // 2
+        for side in (points.where(others | beyond), points.where(others | ~beyond)):
+            if side.staff[side.starts].sum() <= problem.budget:
+                _, low, high = side.clearing_price(problem.budget, price)
+                plans.append(_fill(problem, side.staff[low], side.staff[high]))
+    return min(plans, key=problem.total) if plans[1:] else plans[0]
 
 
 def _fill(problem: Problem, under: Ints, over: Ints) -> Ints:

@@ -38,19 +38,23 @@ class Points:
     def starts(self) -> Ints:
         return np.flatnonzero(np.diff(self.place, prepend=-1))
 
+    @cached_property
+    def _real_staff(self) -> Floats:
+        return self.staff.astype(float)
+
     def where(self, keep: Bools) -> "Points":
         return Points(self.place[keep], self.staff[keep], self.cost[keep])
 
     def minima(self, price: float) -> tuple[Floats, Floats]:
         """Each place's minimum at this price, and each point's excess over it."""
-        priced = self.cost + price * self.staff
+        priced = self.cost + price * self._real_staff
         least = np.minimum.reduceat(priced, self.starts)
         return least, priced - least[self.place]
 
     def choice(self, price: float) -> Ints:
         """The point that each place picks: the one with fewest staff, in a tie."""
-        best = np.flatnonzero(self.minima(price)[1] <= 0)
-        return best[np.searchsorted(best, self.starts)]
+        best = (self.minima(price)[1] <= 0).nonzero()[0]
+        return best[best.searchsorted(self.starts)]
 
     def clearing_price(self, budget: int, guess: float) -> tuple[float, Ints, Ints]:
         """The price with the best bound, and choices at it that are under and over the budget.
@@ -59,19 +63,19 @@ class Points:
         on each side finds its peak in a few steps.
         """
         under, over = self.starts, self.choice(0.0)
-        if self.staff[over].sum() <= budget:
+        used = [int(self.staff[under].sum()), int(self.staff[over].sum())]
+        if used[1] <= budget:
             return 0.0, over, over
         trials = [guess * 1.02, guess / 1.02] if guess > 0 else []
         for _ in range(200):
-            used = self.staff[under].sum(), self.staff[over].sum()
             crossing = float((self.cost[under] - self.cost[over]).sum() / (used[1] - used[0]))
             guessing = bool(trials)
             picked = self.choice(trials.pop() if guessing else crossing)
-            staff = self.staff[picked].sum()
+            staff = int(self.staff[picked].sum())
             if used[0] < staff <= budget:
-                under = picked
+                under, used[0] = picked, staff
             elif budget < staff < used[1]:
-                over = picked
+                over, used[1] = picked, staff
             elif not guessing:
                 break
         return crossing, under, over
