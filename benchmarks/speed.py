@@ -156,8 +156,7 @@ def command() -> None:
 def questions() -> None:
     row("Question", "8 destinations", "200 destinations", "Over plan, 200")
     small, large = vaxsurge.demo().scenario, national(200, staff=20_000, attack_rate="beta:2,3")
-    vaxsurge.plan(large)
-    plain = timed(vaxsurge.plan, large, repeats=5)[0]
+    plain = [timed(vaxsurge.plan, scenario, repeats=15)[0] for scenario in (small, large)]
 
     def counted(scenario: Scenario) -> Scenario:
         places = [
@@ -170,7 +169,6 @@ def questions() -> None:
         return vaxsurge.plan(scenario, doses=sum(p.population for p in scenario.destinations) // 2)
 
     asked: dict[str, Callable[[Scenario], object]] = {
-        "plan": vaxsurge.plan,
         "plan, with cases": lambda s: vaxsurge.plan(counted(s)),
         "plan --doses": doses,
         "plan --objective worst-total": lambda s: vaxsurge.plan(
@@ -181,9 +179,10 @@ def questions() -> None:
         "schedule": vaxsurge.schedule,
         "simulate": vaxsurge.simulate,
     }
+    row("plan", *(f"{seconds:.2f} s" for seconds in plain), 1)
     for name, ask in asked.items():
         times = [timed(ask, scenario)[0] for scenario in (small, large)]
-        row(name, *(f"{seconds:.2f} s" for seconds in times), f"{times[1] / plain:.0f}")
+        row(name, *(f"{seconds:.2f} s" for seconds in times), f"{times[1] / plain[1]:.0f}")
 
 
 def sweep() -> None:

@@ -93,7 +93,10 @@ class Disease:
         _check(self, {"name": text, **rates, **shares, "r0": R0_RANGE}, "Disease")
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self, dict_factory=lambda items: {k: v for k, v in items if v is not None})
+        def table(items: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {k: list(v) if isinstance(v, tuple) else v for k, v in items if v is not None}
+
+        return asdict(self, dict_factory=table)
 
     @classmethod
     def from_dict(cls, table: Mapping[str, Any]) -> "Disease":
