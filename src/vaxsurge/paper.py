@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vaxsurge.allocate.levels import least_largest
 from vaxsurge.allocate.problem import Problem
-from vaxsurge.allocate.worst import least_largest
 from vaxsurge.core.arrays import Floats
 from vaxsurge.core.destination import Destination
 from vaxsurge.core.messages import InputError

@@ -107,7 +107,9 @@ def test_nobody_is_warned_of_with_the_price_of_a_minimum():
         vaxsurge.plan(long_beach({"min_staff": [1] * 8}, staff=1000)).total_deaths
         - plan.total_deaths
     )
-    assert f"one vaccinator would cost {round(price, -2):,.0f} lives" in plan.warnings[0].message
+    assert (
+        f"one vaccinator each would cost {round(price, -2):,.0f} lives" in plan.warnings[0].message
+    )
 
 
 def test_escape_is_warned_of_at_the_stated_uptake():

@@ -7,6 +7,7 @@ heading, and shrinks when it turns.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,8 @@ def search_moves(problem: MoveProblem, start: Ints, progress: Progress | None = 
     if (problem.campaign_low > problem.low).any():
         # A floor that is released pins its campaign's end, so the timing is settled first.
         schedule = _descend(replace(problem, low=problem.campaign_low), schedule, toll, progress)
-    schedule = _without_idle_moves(problem, _descend(problem, schedule, toll, progress))
+    schedule = _without_trickles(problem, _descend(problem, schedule, toll, progress))
+    schedule = _without_idle_moves(problem, schedule)
     return schedule if problem.cost(schedule) < cost - _worthwhile(cost) else start
 
 
@@ -103,6 +105,24 @@ def _within(problem: MoveProblem, schedule: Ints, reach: Ints) -> tuple[Ints, In
     return low, np.minimum(high, problem.high)
 
 
+def _without_trickles(problem: MoveProblem, schedule: Ints) -> Ints:
+    """Call off changes that are a small share of a place's staff, if they gain next to nothing."""
+    cost = problem.cost(schedule)
+    for share in (0.1, 0.05, 0.02, 0.005):
+        trial = schedule.copy()
+        for before, row in pairwise(trial):
+            row[:] = np.where(np.abs(row - before) <= share * before, before, row)
+            row[np.where(row != before, row, -1).argmax()] += before.sum() - row.sum()
+        if _allowed(problem, trial) and problem.cost(trial) < cost + 3 * _worthwhile(cost):
+            return trial
+    return schedule
+
+
+def _allowed(problem: MoveProblem, schedule: Ints) -> bool:
+    inside = ((problem.low <= schedule) & (schedule <= problem.high)).all()
+    return bool(inside and (schedule >= _floors(problem, schedule)).all())
+
+
 def _without_idle_moves(problem: MoveProblem, schedule: Ints) -> Ints:
     """Call off each period's moves, from the last, if they gain next to nothing."""
     cost = problem.cost(schedule)
@@ -112,7 +132,8 @@ def _without_idle_moves(problem: MoveProblem, schedule: Ints) -> Ints:
         same = np.cumprod((schedule[period:] == schedule[period]).all(axis=1)).sum()
         trial = schedule.copy()
         trial[period : period + same] = schedule[period - 1]
-        allowed = (trial >= _floors(problem, trial)).all()
-        if allowed and (trial_cost := problem.cost(trial)) < cost + _worthwhile(cost):
+        if _allowed(problem, trial) and (trial_cost := problem.cost(trial)) < cost + _worthwhile(
+            cost
+        ):
             schedule, cost = trial, trial_cost
     return schedule

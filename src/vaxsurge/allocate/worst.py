@@ -1,4 +1,4 @@
-"""Plans for the worst case: the paper's MM and MMS. The worst spread never leaves this module."""
+"""The least worst total: the paper's MMS. The worst spread never leaves this module."""
 
 import heapq
 from collections.abc import Callable
@@ -9,6 +9,7 @@ import numpy as np
 
 from vaxsurge.allocate.beam import search
 from vaxsurge.allocate.exact import contenders, solve
+from vaxsurge.allocate.levels import least_largest, level_off
 from vaxsurge.allocate.problem import PROVEN_GAP, Curves, Problem, Solution, first_passing
 from vaxsurge.core.arrays import Floats, Ints
 
@@ -17,40 +18,6 @@ _MOST_SOLVES = 60
 _MOST_POINTS = 20_000
 #: The gap that is aimed for while work is cheap.
 _AIM = 1e-7
-
-
-def _reaching(curves: Curves, level: float, low: Ints, high: Ints) -> Ints:
-    return first_passing(lambda place, count: curves(place, count) <= level, low, high)
-
-
-def _level(curves: Curves, low: Ints, high: Ints, budget: int) -> tuple[Ints, float]:
-    """Spend the budget to bring falling curves down to one level, by bisection on the level.
-
-    Also returns the highest level that it found the budget too small to reach, or 0.
-    """
-    places = np.arange(len(low))
-    below, above = 0.0, float(curves(places, low).max())
-    enough, too_many = low, high
-    if high.sum() <= budget:
-        return high, below
-    while above - below > 1e-12 * above and above > 1e-200:
-        level = np.sqrt(below * above) if below > 0 else above / 64
-        counts = _reaching(curves, level, enough, too_many - 1)
-        if counts.sum() <= budget:
-            above, enough = level, counts
-        else:
-            below, too_many = level, counts
-    # Only ties are left, so any of them may have the rest.
-    room = too_many - enough
-    return enough + np.clip(budget - enough.sum() - (np.cumsum(room) - room), 0, room), below
-
-
-def least_largest(problem: Problem) -> Solution:
-    """MM: make the highest curve as low as it can be."""
-    staff, out_of_reach = _level(problem.cost, problem.low, problem.most, problem.budget)
-    value = float(problem.cost(problem.places, staff).max())
-    capped = float(problem.cost(problem.places, problem.most).max())
-    return Solution(staff, value, min(max(out_of_reach, capped), value))
 
 
 @dataclass(frozen=True)
@@ -70,7 +37,7 @@ class Spread:
     def worst_total(self, staff: Ints) -> tuple[float, float]:
         """The largest total, which greed finds, and the deaths that its last infected adds."""
         places, ones = np.arange(len(staff)), np.ones_like(staff)
-        infected, _ = _level(
+        infected, _ = level_off(
             lambda at, n: self._rise(at, staff[at], n), ones, self.most, self.total
         )
         last = self._rise(places, staff, np.maximum(infected - 1, 1))[infected > 1]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from vaxsurge.allocate.levels import least_largest
 from vaxsurge.allocate.problem import Problem, Solution
-from vaxsurge.allocate.worst import least_largest
 from vaxsurge.core.arrays import Floats, Ints
 from vaxsurge.core.plan import FrontierPoint, RulePrice
 from vaxsurge.questions.limits import PRICED, per_100k, rate_floor

@@ -8,6 +8,7 @@ import numpy as np
 
 from vaxsurge.allocate import doses, worst
 from vaxsurge.allocate.exact import solve
+from vaxsurge.allocate.levels import least_largest
 from vaxsurge.allocate.problem import Problem, Solution
 from vaxsurge.allocate.rules import in_proportion
 from vaxsurge.core.arrays import Floats, Ints, whole
@@ -139,7 +140,7 @@ class WorstCase:
     def best(self, limits: Limits, budget: int, gap: float, near: Solution | None) -> Solution:
         ceilings = Problem(self.cost.deaths, limits.low, limits.high, budget)
         if self.name == "worst-city":
-            return worst.least_largest(ceilings)
+            return least_largest(ceilings)
         return worst.least_worst_total(ceilings, self._spread, gap)
 
     def judge(self, staff: Ints, weights: Floats) -> Solution:

@@ -158,23 +158,23 @@ def nobody_warnings(task: Task, solution: Solution, priced: bool = True) -> list
     optimum = solution if not solution.heuristic else task.what_if()
     prices = []
     for minimum, floor in (
-        ("one vaccinator", left * 1),
-        ("its share by population", left * np.maximum(task.baselines["by_population"].staff, 1)),
+        ("one vaccinator each", left * 1),
+        ("their shares by population", left * np.maximum(task.baselines["by_population"].staff, 1)),
     ):
         limits = task.limits.with_floor("minimum", np.minimum(floor, task.limits.high))
         if (limits.low == task.limits.low).all():
             continue
         if (short := int(limits.low.sum()) - task.budget) > 0:
-            prices.append(f"{minimum} would take {short:,} more staff")
+            prices.append(f" A minimum of {minimum} would take {short:,} more staff.")
         else:
             price = max(task.what_if(limits).value - optimum.value, 0)
-            prices.append(f"{minimum} would cost {_about(price)} lives")
+            prices.append(f" A minimum of {minimum} would cost {_about(price)} lives in all.")
     count = (
         "1 exposed destination gets"
         if left.sum() == 1
         else f"{left.sum():,} exposed destinations get"
     )
-    minimum = f" For each, a minimum of {'; '.join(prices)}." if prices else ""
+    minimum = "".join(prices)
     message = f"{count} nobody.{minimum} Set min_staff or --max-days to guarantee a campaign."
     return [Notice("price_of_minimum", message), *found]
 

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from vaxsurge.core.arrays import Floats
+from vaxsurge.core.arrays import Floats, Ints
 from vaxsurge.core.messages import InputError, suggest
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.sweep import Influence, SweepCase
@@ -68,7 +68,7 @@ def _drawn(axis: Axis, count: int, rng: np.random.Generator) -> list[float]:
 
 
 def _tidy(name: str, values: Floats) -> list[float]:
-    return [round(value) if name == "staff" else float(f"{value:.6g}") for value in values.tolist()]
+    return [round(value) if name == "staff" else float(f"{value:.4g}") for value in values.tolist()]
 
 
 def _axis(scenario: Scenario, spelled: str, text: str) -> Axis:
@@ -100,7 +100,7 @@ def _axis(scenario: Scenario, spelled: str, text: str) -> Axis:
     return Axis(name, tuple(values if continuous else dict.fromkeys(values)), continuous)
 
 
-def influences(cases: list[SweepCase]) -> tuple[Influence, ...]:
+def influences(cases: list[SweepCase], sampled: bool) -> tuple[Influence, ...]:
     solved = [case for case in cases if case.total_deaths is not None]
     if not solved:
         return ()
@@ -108,16 +108,16 @@ def influences(cases: list[SweepCase]) -> tuple[Influence, ...]:
     regret = np.array([case.regret or 0.0 for case in solved])
     found = []
     for name in solved[0].values:
-        values = np.array([case.values[name] for case in solved])
-        found.append(Influence(name, _explained(values, deaths), _explained(values, regret)))
+        levels, group = np.unique([case.values[name] for case in solved], return_inverse=True)
+        if sampled and len(levels) > (most := max(round(len(solved) ** 0.4), 3)):
+            # With a case or two at each value, any option would seem to explain everything.
+            group = group * most // len(levels)
+        found.append(Influence(name, _explained(group, deaths), _explained(group, regret)))
     return tuple(sorted(found, key=lambda influence: -influence.on_log_deaths))
 
 
-def _explained(values: Floats, outcome: Floats) -> float:
-    """The variance of the outcome's mean given the value, as a share of its whole variance."""
-    levels, group = np.unique(values, return_inverse=True)
-    if len(levels) > (most := max(round(len(values) ** 0.4), 3)) and len(levels) > len(values) / 2:
-        group = group * most // len(levels)
+def _explained(group: Ints, outcome: Floats) -> float:
+    """The variance of the groups' means, as a share of the whole variance."""
     if outcome.var() <= 1e-18 * (1 + outcome.mean() ** 2):
         return 0.0
     means = np.bincount(group, outcome) / np.bincount(group)

@@ -64,6 +64,6 @@ def sweep(
         scenario=scenario,
         today_total_deaths=job.today.value,
         cases=tuple(ordered),
-        influences=influences(ordered),
+        influences=influences(ordered, sampled=settings.samples is not None),
         warnings=warnings,
     )

@@ -119,6 +119,8 @@ def proof(plan: Plan) -> str:
     if objective.gap is None or objective.lower_bound is None:
         return opening
     ruled = " under the same rules" * bool(plan.rules)
+    if objective.gap > 0.1:
+        return f"{opening} No plan{ruled} can get below about {rough(objective.lower_bound)}."
     return (
         f"{opening} It is within {_rounded_up(objective.gap)} of the best possible{ruled} "
         f"(lower bound about {rough(objective.lower_bound)})."

@@ -64,8 +64,8 @@ def sweep_view(sweep: Sweep) -> View:
         figures=figures,
         warnings=warnings(sweep.warnings),
         sections=[
-            Section("cases", "The scenarios", (), (), charts, [_cases(cases, options)], "main"),
             *_influences(sweep),
+            Section("cases", "The scenarios", (), (), charts, [_cases(cases, options)], "main"),
             *record.record(sweep, limits=True),
         ],
         footnotes=record.footnotes(sweep.scenario, record.NOT_A_FORECAST),
