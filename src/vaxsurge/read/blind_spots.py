@@ -1,6 +1,6 @@
 """Warnings about the exposed people whom a flight file can't show."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from vaxsurge.core.destination import Destination
@@ -43,25 +43,31 @@ def warn_of_blind_spots(
                 "no staff. Add arrivals, workers and visitors with --local-exposed.",
                 home.name,
             )
-        if (region := _cut_to(routes, origin, job.atlas)) == _ABROAD:
-            job.warn(
-                "file_cut",
-                f"The flight data has only international routes, so domestic flights at {origin} "
-                "are missed. Add the domestic file.",
-            )
-        elif region:
-            job.warn(
-                "file_cut",
-                f"The flight data looks cut to {region}: nearly every route in it starts or ends "
-                f"there, so flights between {origin} and anywhere else are missed. Use a file "
-                f"that covers {origin}.",
-            )
+    _warn_of_cuts(routes, origins, job)
+
+
+def _warn_of_cuts(routes: set[Route], origins: set[str], job: Job) -> None:
+    missed: defaultdict[str, list[str]] = defaultdict(list)
+    for origin in sorted(origins):
+        if region := _cut_to(routes, origin, job.atlas):
+            missed[region].append(origin)
         elif any(end == origin for _, end in routes) and all(a != origin for a, _ in routes):
             job.warn(
                 "file_cut",
                 f"The flight data has no departures from {origin}, only arrivals from "
                 f"{listing({a for a, end in routes if end == origin})}. Add its departures.",
             )
+    for region, codes in missed.items():
+        names = ", ".join(codes)
+        job.warn(
+            "file_cut",
+            f"The flight data has only international routes, so domestic flights at {names} are "
+            "missed. Add the domestic file."
+            if region == _ABROAD
+            else f"The flight data looks cut to {region}: nearly every domestic route in it starts "
+            f"or ends there, so flights between {names} and anywhere else are missed. Use a file "
+            f"that covers {names}.",
+        )
 
 
 def _cut_to(routes: set[Route], origin: str, atlas: Atlas) -> str | None:
@@ -80,9 +86,14 @@ def _cut_to(routes: set[Route], origin: str, atlas: Atlas) -> str | None:
         county = atlas.counties.get(airport.county)
         return f"the state of {county.name[-2:]}" if county else code
 
-    if all(origin in route for route in routes) and not any(
-        _ABROAD in map(state, route) for route in routes
-    ):
+    if state(origin) != _ABROAD:
+        # International routes must not hide that the domestic ones are cut.
+        abroad = {code for code in set().union(*routes) if state(code) == _ABROAD}
+        domestic = {route for route in routes if abroad.isdisjoint(route)}
+        if len(domestic) < (1 - _NEARLY_ALL) * len(routes):
+            return _ABROAD
+        routes = domestic
+    if all(origin in route for route in routes):
         return None
     airports = {code for route in routes for code in route}
     regions: tuple[Callable[[str], str], ...] = (str, metro, state)
@@ -90,8 +101,6 @@ def _cut_to(routes: set[Route], origin: str, atlas: Atlas) -> str | None:
         region = {code: region_of(code) for code in airports}
         counts = Counter(name for a, b in routes for name in {region[a], region[b]})
         whole = sorted(name for name, n in counts.items() if n >= _NEARLY_ALL * len(routes))
-        if _ABROAD in whole and state(origin) != _ABROAD:
-            return _ABROAD
         if whole and region_of(origin) not in whole:
             return whole[0]
     return None

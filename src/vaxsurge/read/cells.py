@@ -7,6 +7,8 @@ from typing import TypeAlias
 #: Text from a CSV file; also a number, a truth value, a date or a time from a workbook.
 Cell: TypeAlias = object
 
+WITHHELD = "other text (not shown, in case it is personal)"
+
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _NOT_WORD = re.compile(r"[\W_]+")
 _MISSING = frozenset(
@@ -74,7 +76,7 @@ def quoted(cell: Cell, private: bool = False) -> str:
     if not text:
         return "blank"
     if private and not _is_impersonal(text):
-        return "other text (not shown, in case it is personal)"
+        return WITHHELD
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

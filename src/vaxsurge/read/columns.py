@@ -101,7 +101,7 @@ class Header:
         codes = sum(not airport_code(value).isdigit() for value in values if airport_code(value))
         return 2 * codes >= len(values) > 0
 
-    def _is_yes_no(self, column: int) -> bool:
+    def is_yes_no(self, column: int) -> bool:
         values = self.values(column)
         return bool(values) and 2 * sum(
             answer(v) is not None and not words(v).isdigit() for v in values
@@ -123,14 +123,17 @@ class Header:
             elif field in ("traveller", "ill"):
                 # "Passenger" and "Case" more often head names and numbers.
                 fits = [
-                    c
-                    for c in fits
-                    if spelt[c][0] not in ("passenger", "case") or self._is_yes_no(c)
+                    c for c in fits if spelt[c][0] not in ("passenger", "case") or self.is_yes_no(c)
                 ]
             if fits and field not in found:
                 merit = {column: (ranks[spelt[column][0]], spelt[column][1]) for column in fits}
                 found[field] = [column for column in fits if merit[column] == min(merit.values())]
                 taken.update(found[field])
+        if kind == headers.FLIGHTS and "time" in found and "scheduled" not in found:
+            free = {key: c for c, (key, _) in enumerate(spelt) if c not in taken}
+            plain = [free[key] for key in headers.PLAIN_TIMES if key in free]
+            if plain and spelt[found["time"][0]][0].startswith(("act", "atd")):
+                found["scheduled"] = plain[:1]
         return found
 
     def _likeliest(

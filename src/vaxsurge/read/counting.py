@@ -1,12 +1,11 @@
 """Count a line list's cases by destination, and work out the day of the count."""
 
-import re
 from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from vaxsurge.core.destination import Destination
-from vaxsurge.core.messages import InputError
+from vaxsurge.core.messages import InputError, name_some
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.source import Source
 from vaxsurge.read import headers
@@ -108,13 +107,15 @@ def _count(
     # A day's end stops short of the next midnight, and a bare date stands at its noon.
     whole_day = ":" not in (job.options.as_of or ":")
     cutoff = end and end - timedelta(microseconds=whole_day)
-    last = None
+    last, remote = None, []
     for case in read_cases(table, _span(window, end)):
         moment = (case.reported or case.onset) if by_report else (case.onset or case.reported)
         if moment is None and dated:
             table.left_out[NO_DATE] += 1
         elif moment and cutoff and moment.at(DAY / 2) > cutoff:
             table.left_out[LATER] += 1
+            if moment.at() > cutoff + _OUTBREAK:
+                remote.append(f"row {case.row}")
         elif tally.add(case) and moment:
             _check_dates(table, case, window)
             kinds["onset" if moment is case.onset else "reported"] += 1
@@ -123,6 +124,12 @@ def _count(
     destinations = tally.destinations()
     if end is None and window and dated:
         end = _default_end(table, last, window)
+    if remote:
+        job.warn(
+            "cases_far_later",
+            f"{table.label}: cases dated over {_OUTBREAK.days} days after the count are left out "
+            f"({name_some(remote, 8)}). Check their years, and the order of day and month.",
+        )
     _warn(table, kinds, by_report)
     job.readings.append(table.reading(len(tally.counts)))
     return destinations, end
@@ -194,10 +201,3 @@ def _warn(table: Table, kinds: Counter[str], by_report: bool) -> None:
     for reason, text in doubts.items():
         if count := table.left_out[reason]:
             job.warn("cases_left_out", f"{label}: {count:,} rows are left out because they {text}.")
-    hints = [text for text in table.header.texts if re.search(r"(?i)travel", text)]
-    if hints and "traveller" not in table and table.header.score > 1:
-        job.warn(
-            "cases_all_travellers",
-            f"{label}: every case is taken to be an exposed traveller. If {hints[0]!r} says who "
-            f'is, give --column "traveller={hints[0]}".',
-        )

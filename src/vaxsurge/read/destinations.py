@@ -70,7 +70,8 @@ def _check_columns(table: Table, alone: bool) -> None:
 def _values(table: Table, numbers: Numbers, numeric: list[str], row: Row) -> Row:
     """The row's cells as fields of Destination. Blanks are left out."""
     name, number = words(row.get("destination", "")), row["row"]
-    who = name or words(row.get("airport", ""))
+    # Beside airports alone, a column of names is not used, and may be of people.
+    who = ("population" in table and name) or words(row.get("airport", ""))
     values: Row = {"name": name} if name else {}
     for field in numeric:
         rule = _AVERAGE if field == "passengers" and row.get("airport") else COLUMN_RULES[field]
@@ -162,7 +163,9 @@ def _fault_blank(table: Table, row: Row, values: Row) -> None:
         field = "airport" if "name" in values or "destination" not in table else "destination"
         rule = "Say where the row is, or delete it."
     cell: Cell = row[field]
-    table.bad_cell(row["row"], field, cell, rule, who=values.get("name", ""))
+    table.bad_cell(
+        row["row"], field, cell, rule, who=values.get("name", "") * ("population" in table)
+    )
 
 
 def _locate(table: Table, values: Row) -> None:

@@ -1,7 +1,7 @@
 """Scenario files, disease files, saved results and a workbook's record of its inputs."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from vaxsurge.core.version import FORMAT_VERSION
 from vaxsurge.read import headers, limits
 from vaxsurge.read.cells import words
 from vaxsurge.read.files import File, Upload
+from vaxsurge.read.saved_settings import DERIVED, SavedSettings, check_value
 from vaxsurge.read.sheet import Sheet, from_records
 from vaxsurge.read.text import decode
 
@@ -101,16 +102,9 @@ def read_scenario(file: File, question: str) -> ScenarioFile:
             found.options[name] = _beside(file, name, value)[0]
         # One scenario serves every question, so each takes the settings that it can use.
         elif name not in declared or declared[name].serves(question):
-            _check_value(file.name, name, value)
+            check_value(file.name, name, value)
             found.options[name] = value
     return found
-
-
-def _check_value(label: str, name: str, value: object) -> None:
-    try:
-        (Settings() if name in Settings.declared() else ReadOptions()).updated({name: value})
-    except InputError as fault:
-        raise InputError(f"{label}: {fault}", "file") from None
 
 
 def _beside(file: File, key: str, value: object) -> list[object]:
@@ -147,7 +141,7 @@ def _inline(file: File, rows: object, options: list[str]) -> Sheet:
     return from_records(records, file.name, "file")
 
 
-def read_saved(file: File, question: str) -> Scenario:
+def read_saved(file: File, question: str, overridden: Container[str] = ()) -> Scenario:
     import json
 
     text = _text(file)
@@ -167,8 +161,13 @@ def read_saved(file: File, question: str) -> Scenario:
     if saved.get("kind") in ("diff", "reproduction"):
         raise file.error(f"is a saved {saved['kind']}, which has no table. Give a saved plan.")
     try:
-        scenario = Scenario.from_inputs(saved["inputs"])
+        scenario = Scenario.from_inputs(inputs := saved["inputs"])
         _check_record(scenario)
+        names = [name for name in DERIVED if name in inputs["defaults"] and name not in overridden]
+        marked = SavedSettings(file.name, derived={name: inputs.get(name) for name in names})
+        scenario = marked.applied_to(scenario)
+        if question == "evaluate" and saved.get("kind") == "plan":
+            scenario = _with_staff(scenario, saved["destinations"])
     except InputError as fault:
         raise file.error(f"is damaged. {fault}") from None
     except KeyError as key:
@@ -177,6 +176,15 @@ def read_saved(file: File, question: str) -> Scenario:
         raise file.error(f"is damaged: its inputs have the wrong shape. {way_out}") from None
     idle = {name: None for name, o in Settings.declared().items() if not o.serves(question)}
     return replace(scenario, settings=scenario.settings.updated(idle))
+
+
+def _with_staff(scenario: Scenario, rows: list[dict[str, Any]]) -> Scenario:
+    """A saved plan is evaluated by the staff that it placed, unless its table has a plan."""
+    if any(place.staff is not None for place in scenario.destinations):
+        return scenario
+    staff = {row["id"]: row["staff"] for row in rows}
+    places = (replace(place, staff=staff.get(place.id)) for place in scenario.destinations)
+    return replace(scenario, destinations=tuple(places))
 
 
 def _check_record(scenario: Scenario) -> None:
@@ -200,37 +208,3 @@ def _check_record(scenario: Scenario) -> None:
     sound = all(isinstance(count, int | float) and 0 <= count < 1e15 for count in counts)
     if not sound or not all(isinstance(text, str) for text in texts):
         raise ValueError
-
-
-def read_inputs_sheet(sheets: list[Sheet], question: str) -> dict[str, object]:
-    """The settings that a workbook of ours was made with, where this question takes them."""
-    sheet = next((sheet for sheet in sheets if sheet.name == "Inputs"), None)
-    if sheet is None:
-        return {}
-    declared = Settings.declared()
-    found: dict[str, object] = {}
-    columns: list[str] = []
-    for number, row in enumerate(sheet.rows(), 1):
-        if not {"option", "value", "source"} <= set(columns):
-            columns = [words(cell).lower() for cell in row]
-            continue
-        cells = dict(zip(columns, row, strict=False))
-        name, value = words(cells["option"]).replace("-", "_"), cells["value"]
-        given = words(cells["source"]).lower() == "given" or name == "day"
-        if given and words(value) and name in declared and declared[name].serves(question):
-            found[name] = _setting(value)
-            _check_value(f"{sheet.label}, row {number}", name, found[name])
-    return found
-
-
-def _setting(cell: object) -> object:
-    """A setting with several parts is written as JSON."""
-    import json
-
-    if not isinstance(cell, str):
-        return cell
-    try:
-        value = json.loads(cell)
-    except (ValueError, RecursionError):
-        return words(cell)
-    return value if isinstance(value, list | Mapping) else words(cell)

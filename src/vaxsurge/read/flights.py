@@ -19,6 +19,14 @@ _FIELDS = (*timetable.FIELDS, *_COUNTS)
 _PEOPLE = Number(0, 1e6)
 #: With no window, a list that spans more than this is a schedule and not the exposed flights.
 _LONGEST_EXPOSURE = timedelta(2)
+_LOOKALIKES = {
+    "passengers": r"\b(passengers?|pax|booked|boarded|sold|pob|souls)\b(?!.*name)",
+    "seats": r"\bseats\b|capacity",
+    "load_factor": r"\bload\b|occupancy",
+    "time": r"\bact(ual)?\b(?! (elapsed|arr))|off blocks?|take ?off",
+    "delay": r"^delay( min\w*)?$",
+    "cancelled": r"cancel",
+}
 
 
 def read_flights(table: Table) -> tuple[Traffic, set[date]]:
@@ -65,6 +73,7 @@ def read_flights(table: Table) -> tuple[Traffic, set[date]]:
             "exposure_start",
         )
     _warn_of_one_airline(table)
+    _warn_of_unread_columns(table)
     return traffic, flown
 
 
@@ -132,6 +141,21 @@ def _passengers(table: Table, numbers: Numbers, row: Row) -> tuple[float, bool] 
         filled = job.options.load_factor
         job.used.add("load_factor")
     return None if seats is None else (seats * (filled / 100 if filled > 1 else filled), True)
+
+
+def _warn_of_unread_columns(table: Table) -> None:
+    """A list has many columns that don't matter. Name those that look like one that it lacks."""
+    lacked = [field for field in _LOOKALIKES if field not in table]
+    for field in lacked:
+        needless = field in ("seats", "load_factor") and "passengers" in table
+        needless |= field == "delay" and "time" in table and "scheduled" in table
+        needless |= field in ("time", "delay") and table.job.window is None
+        if not needless and (text := next(iter(table.unread(_LOOKALIKES[field]).values()), "")):
+            table.job.warn(
+                "columns_ignored",
+                f"{table.label}: the column {text!r} was not read. If it matters, give "
+                f'--column "{field}={text}".',
+            )
 
 
 def _warn_of_one_airline(table: Table) -> None:

@@ -74,12 +74,12 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "month": "month",
         "day": "day dayofmonth",
         "time": "actualdeparturetime actualdeparture actualdeptime actualdep actualtime atd actual "
-        "deptime departuretime departuredatetime departure departs departed dep time localtime "
-        "datetime dateandtime timestamp",
+        "acttime actdep actdeptime deptime departuretime departuredatetime departure departs "
+        "departed dep time localtime datetime dateandtime timestamp etd",
         "scheduled": "scheduleddeparturetime scheduleddeparture scheddeptime crsdeptime "
         "scheduleddeptime scheduleddep scheddep scheddeparture scheduledtime schedtime "
         "std scheduled sched",
-        "delay": "depdelay departuredelay",
+        "delay": "depdelay departuredelay depdelayminutes",
         "arrival_time": "actualarrivaltime actualarrival ata arrtime arrivaltime",
         "scheduled_arrival": "scheduledarrivaltime scheduledarrival schedarrtime crsarrtime sta",
         "elapsed": "actualelapsedtime",
@@ -103,7 +103,7 @@ SPELLINGS: dict[str, dict[str, str]] = {
         "dtreport reportdt reportedon notified notificationdate datenotified "
         "dateofnotification dateconfirmation confirmationdate dateconfirmed dateofconfirmation",
         "status": "casestatus classification caseclassification finalclassification status "
-        "casedefinition",
+        "casedefinition caseclass",
         "ill": "ill sick iscase case",
         "traveller": "traveller traveler exposedtraveller exposedtraveler istraveller istraveler "
         "onflight ontheflight waspassenger exposedpassenger exposed passenger",
@@ -131,6 +131,9 @@ CLUES = {
     "flight": "flight flightno flightnumber flightnum flt fltno",
     "bts": "uniquecarrier uniquecarriername departuresperformed departuresscheduled airlineid",
 }
+
+#: Beside a column of actual times, these head the scheduled ones.
+PLAIN_TIMES = ("deptime", "departuretime", "departuredatetime", "departs", "time", "etd")
 
 #: Columns that should hold airport codes. Of several candidates, the one that does is taken.
 CODE_FIELDS = ("airport", "origin", "destination")

@@ -49,6 +49,8 @@ class Job:
     used: set[str] = field(default_factory=set)
     columns_used: set[str] = field(default_factory=set)
     sheets_seen: list[str] = field(default_factory=list)
+    #: The destination tables' names, by which a flight file may call them.
+    listed: set[str] = field(default_factory=set)
     #: Whose populations were used.
     vintages: list[str] = field(default_factory=list)
 

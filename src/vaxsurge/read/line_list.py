@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from vaxsurge.core.messages import name_some
 from vaxsurge.read import limits
 from vaxsurge.read.cells import Cell, answer, fold, is_missing, quoted, words
 from vaxsurge.read.clock import minutes
@@ -24,6 +25,11 @@ _A_CASE = re.compile(
     r"( case)?|case|ill|pos|presumptive.*|pending|under investigation|pui|active|open|closed"
     r"|recovered|hospitali[sz]ed|isolated|dead|died|deceased|alive|epi linked"
 )
+#: A status that starts well, such as "Confirmed - PCR", stands unless it goes on to deny itself.
+_QUALIFIED = re.compile(r"(confirmed|probable|suspect(ed)?) .*|under review")
+_DENIAL = re.compile(rf"\b({_NOT_A_CASE.pattern}|not|no|non)\b")
+_DISCARDED = re.compile(r"discard.*|ruled? out|excluded|(not|non) ?(a )?case|negative|duplicate")
+_NO_DATE_YET = frozenset({"pending", "tbd", "tbc", "asymptomatic", "no symptoms", "not yet"})
 _TRAVELLED = {
     **dict.fromkeys(("traveller", "traveler", "passenger", "primary", "crew", "exposed"), True),
     **dict.fromkeys(("contact", "secondary", "household", "community"), False),
@@ -45,17 +51,20 @@ def read_cases(table: Table, span: tuple[date, date] | None) -> list[Case]:
     """The cases among exposed travellers. `span` is where their dates are expected to lie."""
     fields = sorted(table.columns, key=lambda field: field not in PLACE_FIELDS)
     shared: dict[Cell, Cell] = {}
+    dated = [field for field in ("onset", "reported") if field in table]
+    ids: set[tuple[str, ...]] = set()
     rows = []
     for *cells, number in table.rows(*fields, most=limits.CASES, unit="cases"):
         row: Row = dict(zip(fields, map(shared.setdefault, cells, cells), strict=True), row=number)
         if reason := _exclusion(table, row):
             table.left_out[reason] += 1
+            ids.add(_identity(row))
         else:
+            row |= {field: "" for field in dated if words(row[field]).lower() in _NO_DATE_YET}
             rows.append(row)
-    dated = [field for field in ("onset", "reported") if field in table]
     dates = Dates(table, {field: [row[field] for row in rows] for field in dated}, span)
     placed = [field for field in PLACE_FIELDS if field in table]
-    cases, seen = [], set()
+    cases, seen, again = [], set(), []
     for row in rows:
         found = {field: dates.read(row["row"], field, row[field]) for field in dated}
         places = [(f, words(row[f])) for f in placed if not is_missing(row[f])]
@@ -68,9 +77,49 @@ def read_cases(table: Table, span: tuple[date, date] | None) -> list[Case]:
                 table.left_out[REPEATED] += 1
                 continue
             seen.add(mark)
+            if (identity := _identity(row)) in ids:
+                again.append(f"row {case.row}")
+            ids.add(identity)
         cases.append(case)
     table.check()
+    if again:
+        table.job.warn(
+            "cases_same_id",
+            f"{table.label}: these cases are counted, though another row has the same id and "
+            f"place: {name_some(again, 8)}. If a row updates another, keep only the later one.",
+        )
+    _warn_of_unread_columns(table)
     return cases
+
+
+def _identity(row: Row) -> tuple[str, ...]:
+    return tuple(words(row[field]) for field in ("id", *PLACE_FIELDS, "state") if field in row)
+
+
+def _warn_of_unread_columns(table: Table) -> None:
+    """Columns that seem to say which rows should not count."""
+    header = table.header
+    for column, text in table.unread().items():
+        said = {fold(words(cell)) for cell in header.values(column)}
+        if any(map(_DISCARDED.fullmatch, said)):
+            name = "ill" if "status" in table else "status"
+            table.job.warn(
+                "cases_status_unread",
+                f"{table.label}: the column {text!r} was not read, but seems to rule some rows "
+                f'out. If it does, give --column "{name}={text}".',
+            )
+    hints = [*table.unread("travel").values()]
+    hints += [
+        t
+        for c, t in table.unread("expos|flight|flew|airport|passenger").items()
+        if header.is_yes_no(c)
+    ]
+    if hints and "traveller" not in table:
+        table.job.warn(
+            "cases_all_travellers",
+            f"{table.label}: every case is taken to be an exposed traveller. If {hints[0]!r} says "
+            f'who is, give --column "traveller={hints[0]}".',
+        )
 
 
 def _exclusion(table: Table, row: Row) -> str | None:
@@ -84,7 +133,8 @@ def _exclusion(table: Table, row: Row) -> str | None:
         word, said = fold(words(row[field])), answer(row[field])
         if said is False or _NOT_A_CASE.fullmatch(word):
             return "discarded" if word.startswith("discard") else "not a case"
-        if said is None and not _A_CASE.fullmatch(word):
+        qualified = _QUALIFIED.fullmatch(word) and not _DENIAL.search(word)
+        if said is None and not qualified and not _A_CASE.fullmatch(word):
             _fault(
                 table, row, field, "Use confirmed, probable, suspected, discarded or not a case."
             )

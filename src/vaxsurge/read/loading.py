@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vaxsurge.core.destination import Destination
-from vaxsurge.core.messages import InputError, Progress, suggest
+from vaxsurge.core.messages import InputError, Notice, Progress, suggest
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import ReadOptions, Source
@@ -16,10 +16,14 @@ from vaxsurge.read.files import File, Upload
 from vaxsurge.read.job import Job
 from vaxsurge.read.opening import choose_table, sheets_of
 from vaxsurge.read.parts import add_up
+from vaxsurge.read.saved_settings import SavedSettings, read_inputs_sheet
 from vaxsurge.read.sheet import is_frame
 from vaxsurge.read.table import Table
 
 _DATES = ("exposure_start", "exposure_end", "as_of")
+#: Warnings that whole files' worth of people are missed or doubled, then those on every run.
+_GRAVE = ("file_cut", "file_repeated", "window_beyond_file", "one_airline", "hours_differ")
+_ROUTINE = ("route_data", "places_round_to_none")
 
 
 @dataclass
@@ -30,6 +34,8 @@ class _Request:
     base: Scenario | None = None
     tables: list[object] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)
+    #: The Inputs sheets of workbooks that we wrote.
+    saved: list[SavedSettings] = field(default_factory=list)
 
     def file(self, source: object, option: str) -> File:
         file = File.of(source, option)
@@ -54,6 +60,10 @@ def load(
     if request.base is None:
         tables = _tables(request, job)
         base = Scenario(tuple(_read(tables, job)))
+        for saved in request.saved:
+            changes, notices = saved.edits(base.with_options(**saved.chosen))
+            job.settings = job.settings.updated(changes)
+            job.warnings += notices
     else:
         base = request.base
     destinations, earlier = base.destinations, base.source
@@ -68,12 +78,18 @@ def load(
     record = Source(
         earlier.options.updated({name: getattr(job.options, name) for name in job.options.given}),
         (*earlier.readings, *job.readings),
-        tuple(dict.fromkeys((*earlier.warnings, *job.warnings))),
+        tuple(sorted(dict.fromkeys((*earlier.warnings, *job.warnings)), key=_gravity)),
         earlier.case_day,
         "; ".join(vintages) or None,
         tuple(dict.fromkeys((*earlier.paths, *request.paths, *job.paths))),
     )
     return Scenario(destinations, job.settings, record)
+
+
+def _gravity(notice: Notice) -> int:
+    if notice.code in _ROUTINE:
+        return 1 + _ROUTINE.index(notice.code)
+    return -1 if notice.code in _GRAVE else 0
 
 
 def origins(source: object, options: Mapping[str, object]) -> list[str]:
@@ -109,7 +125,7 @@ def _request(source: object, options: Mapping[str, object], question: str) -> _R
         elif is_frame(item) or isinstance(item, list):
             request.tables.append(item)
         elif (kind := documents.document_type(file := request.file(item, "file"))) == "json":
-            request.base = documents.read_saved(file, question)
+            request.base = documents.read_saved(file, question, options)
         elif kind == "toml":
             scenario = documents.read_scenario(file, question)
             request.options = scenario.options | request.options
@@ -164,11 +180,18 @@ def _tables(request: _Request, job: Job) -> list[Table]:
     for source in request.tables:
         sheets = sheets_of(source, "file", job)
         tables.append(choose_table(sheets, job))
-        if tables[-1].kind == headers.DESTINATIONS:
-            saved = documents.read_inputs_sheet(sheets, job.question)
+        if tables[-1].kind == headers.DESTINATIONS and (
+            saved := read_inputs_sheet(sheets, job.question)
+        ):
+            saved.derived = {k: v for k, v in saved.derived.items() if k not in request.options}
+            request.saved.append(saved)
             stale = ("day", "seen") if job.options.cases or job.options.as_of else ()
             job.settings = job.settings.updated(
-                {k: v for k, v in saved.items() if k not in request.options and k not in stale}
+                {
+                    k: v
+                    for k, v in saved.chosen.items()
+                    if k not in request.options and k not in stale
+                }
             )
     seen = []
     for table in tables:

@@ -2,10 +2,15 @@
 
 from collections import Counter
 
+from vaxsurge.core.messages import name_some
 from vaxsurge.read.cells import airport_code
 from vaxsurge.read.kinds import personal_headers
-from vaxsurge.read.routes import ELSEWHERE, Routes, Traffic
+from vaxsurge.read.routes import ELSEWHERE, Routes, Traffic, listing
 from vaxsurge.read.table import Table
+
+#: Headers which suggest that some rows should not count, or should count elsewhere.
+_TELLING = r"^(booking |boarding |check in )?status$|boarded|no ?show|cancel|connect|onward"
+_DATED = r"|^((flight|dep|departure|travel) )?(date|time)$"
 
 
 def read_manifest(table: Table) -> Traffic:
@@ -27,5 +32,21 @@ def read_manifest(table: Table) -> Traffic:
             "rows_taken_for_passengers",
             f"{table.label}: each row was counted as one passenger. If each is a flight, give "
             "--seats.",
+        )
+    if not traffic.origins and (
+        hubs := {start for start, _ in traffic.routes if start} & {*counts}
+    ):
+        table.job.warn(
+            "manifest_legs",
+            f"{table.label}: rows both end and start at {listing(hubs)}. If a row is one leg of a "
+            "journey, that passenger is counted twice. Keep only the last legs.",
+        )
+    telling = _TELLING + (_DATED if table.job.window else "")
+    if unread := table.unread(telling).values():
+        table.job.warn(
+            "columns_ignored",
+            f"{table.label}: every row was counted, whatever is under "
+            f"{name_some(map(repr, unread))}. Delete those who were not exposed, and head the "
+            "airports where journeys end Final Destination.",
         )
     return traffic

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from difflib import get_close_matches
 from functools import cache, cached_property
 
 from vaxsurge.core.destination import Destination
@@ -170,6 +171,12 @@ class Matcher:
             return self._ours(best.id) or best
         ours = {at for each in codes for at in self._ours(each)}
         return ours or (self._from_code(code) if not codes else set())
+
+    def knows(self, text: str) -> bool:
+        """Whether the text is a US place or state, or a slip of the pen from a destination."""
+        if self._gazetteer.find(text) or fold(text) in _postal():
+            return True
+        return bool(get_close_matches(_key(text), self._cities, 1, 0.85))
 
     def _from_code(self, code: str) -> set[str]:
         place = self.atlas.place_of(code)

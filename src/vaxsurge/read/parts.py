@@ -137,7 +137,7 @@ def add_up(parts: list[Part], job: Job) -> list[Destination]:
     reached = [entry for entry in merged.values() if not entry.listed and _stays(entry)]
     reached.sort(key=lambda entry: (-entry.values["passengers"], entry.values["name"]))
     _warn_not_placed(parts, job, bool(listed or reached))
-    if len(parts) > 1:
+    if any(entry.place for entry in listed + reached):
         _warn_of_doubles(listed, listed + reached, job)
     return _build(listed + reached, job)
 
@@ -180,30 +180,41 @@ def _warn_not_placed(parts: list[Part], job: Job, any_placed: bool) -> None:
         ABROAD: ("passengers_abroad", "went abroad", "Tell those countries' health authorities."),
         UNKNOWN: ("passengers_unplaced", "flew to airports that are not in the table", own),
         NO_POPULATION: ("passengers_unplaced", "went to places with no Census population", own),
-        NO_DESTINATION: ("passengers_unplaced", "have no destination", "Fill in the blanks."),
-        TOO_MANY: ("passengers_unplaced", "exceed the population of the place they went to", ""),
+        NO_DESTINATION: ("passengers_unplaced", "had no destination", "Fill in the blanks."),
+        TOO_MANY: ("passengers_unplaced", "exceeded the population of the place they went to", ""),
         TOO_FEW: ("places_round_to_none", "went to places that round to no passengers", ""),
     }
+    lost: dict[str, defaultdict[str, float]] = {reason: defaultdict(float) for reason in texts}
+    for part in parts:
+        for reason in texts:
+            for name, passengers in part.not_placed.get(reason, {}).items():
+                lost[reason][name] += passengers
     said = []
     for reason, (code, what, way_out) in texts.items():
-        places: defaultdict[str, float] = defaultdict(float)
-        for part in parts:
-            for name, passengers in part.not_placed.get(reason, {}).items():
-                places[name] += passengers
-        if places:
-            total = math.fsum(places.values())
-            names = name_some(sorted(filter(None, places)), 8)
-            amount = f"{total:,.0f}" if total >= 10 else f"{total:.2g}"
-            said.append(f"{amount} passengers {what}" + (f" ({names})" if names else ""))
-            if total:
-                job.warn(code, f"{said[-1]}, and are not in the plan. {way_out}".strip())
-            else:
-                job.warn(code, f"Rows that name {names} are left out: {reason}. {own}")
+        if not (places := lost[reason]):
+            continue
+        total = math.fsum(places.values())
+        largest = sorted(filter(None, places), key=lambda name: (-round(places[name], 6), name))
+        names = name_some(largest, 3 if reason == TOO_FEW else 8)
+        amount = f"{total:,.0f}" if total >= 10 else f"{total:.2g}"
+        people = "1 passenger" if amount == "1" else f"{amount} passengers"
+        told = f"{people} {what}" + (f" ({names})" if names else "")
+        if not total:
+            job.warn(code, f"Rows that name {names} are left out: {reason}. {own}")
+        elif total < 0.5 and reason != TOO_FEW and any_placed:
+            # Less than half a person is one more place that rounds to none.
+            for name, passengers in places.items():
+                lost[TOO_FEW][name] += passengers
+        else:
+            verb = "is" if amount == "1" else "are"
+            job.warn(code, f"{told}, and {verb} not in the plan. {way_out}".strip())
+        said.append(told)
     if not any_placed:
         files = name_some(part.table.label for part in parts if part.table)
         raise InputError(
             f"{files} gives no destinations: {'; '.join(said) or 'it has no passengers'}. Only US "
-            "airports are built in. Elsewhere, use a table with destination and population.",
+            "airport codes are built in. For other places, add a table with destination and "
+            "population, and airport if the flights name codes.",
             "file",
         )
 
@@ -212,9 +223,12 @@ def _warn_of_doubles(listed: list[Entry], entries: list[Entry], job: Job) -> Non
     from vaxsurge.read.names import principal_cities
 
     metros = {city: e for e in entries if e.place for city in principal_cities(e.place.name)}
-    for entry in listed:
+    by_id = {entry.place.id: entry for entry in entries if entry.place}
+    for entry in (each for each in listed if not each.place):
         name = entry.values["name"]
-        if not entry.place and (metro := metros.get(fold(name.partition(",")[0]))):
+        homes = map(job.atlas.place_of, entry.values.get("airports", ()))
+        shared = (by_id.get(home.id) for home in homes if not isinstance(home, str))
+        if metro := next(filter(None, shared), metros.get(fold(name.partition(",")[0]))):
             job.warn(
                 "possible_double",
                 f"{name} and {metro.values['name']} are planned as two places. If they are one, "

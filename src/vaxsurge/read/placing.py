@@ -13,13 +13,14 @@ from vaxsurge.read.flights import read_flights
 from vaxsurge.read.job import Job
 from vaxsurge.read.manifest import read_manifest
 from vaxsurge.read.parts import FLEW_ON, NO_DESTINATION, Entry, Part, add_up
-from vaxsurge.read.routes import Traffic, listing
+from vaxsurge.read.routes import Traffic, listing, name_key
 from vaxsurge.read.t100 import read_t100
 from vaxsurge.read.table import Table
 
 
 def read_traffic(tables: list[Table], parts: list[Part], job: Job) -> list[Destination]:
     """Read the flight files, and add them to the destination tables' `parts`."""
+    homes = _Homes(parts, job)
     extracts = [table for table in tables if table.kind == headers.T100]
     traffic = read_t100(extracts, job) if extracts else []
     days: set[date] = set()
@@ -33,7 +34,6 @@ def read_traffic(tables: list[Table], parts: list[Part], job: Job) -> list[Desti
     _check_origins(traffic, job)
     _check_days([each for each in traffic if each.table.kind == headers.FLIGHTS], days, job)
     origins = set(job.options.origin).union(*(each.origins for each in traffic))
-    homes = _Homes(parts, job)
     parts = [*parts, *(_place(each, homes, job) for each in traffic)]
     if job.options.local_exposed:
         parts.append(_stayed(origins, homes, job))
@@ -90,6 +90,8 @@ class _Homes:
         self._claims: dict[str, Entry] = {}
         named = [entry for part in tables for entry in part.entries.values() if not entry.place]
         for entry in named:
+            job.listed.add(key := name_key(entry.values["name"]))
+            self._claims[key] = entry
             for airport in entry.values.get("airports", ()):
                 self._claims[airport] = entry
                 if isinstance(place := job.atlas.place_of(airport), Place):
@@ -103,7 +105,8 @@ class _Homes:
         claim = self._claims.get(airport) or self._claims.get(getattr(place, "id", ""))
         if claim:
             names = {key: value for key, value in claim.values.items() if key in ("id", "name")}
-            entry = Entry(where, {**names, "airports": (airport,), **values})
+            codes = () if airport in self.job.listed else (airport,)
+            entry = Entry(where, {**names, "airports": codes, **values})
         elif isinstance(place, str):
             return place
         else:

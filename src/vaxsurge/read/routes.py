@@ -9,7 +9,7 @@ from typing import Any
 
 from vaxsurge.core.messages import InputError
 from vaxsurge.read import headers
-from vaxsurge.read.cells import Cell, airport_code, is_missing, quoted, words
+from vaxsurge.read.cells import WITHHELD, Cell, airport_code, fold, is_missing, quoted, words
 from vaxsurge.read.table import Table
 
 Route = tuple[str, str]
@@ -75,7 +75,11 @@ class Routes:
             return self._titled[end]
         if is_missing(cell) and cell != "NAN":  # NAN is Nadi, in Fiji.
             return ""
-        return airport_code(cell) or quoted(cell, self.table.private)
+        if code := airport_code(cell):
+            return code
+        if end == "destination" and (key := name_key(words(cell))) in self.table.job.listed:
+            return key
+        return WITHHELD if self.table.private else quoted(cell)
 
     def _all(self, *fields: str) -> Iterator[tuple[Route, tuple[Any, ...]]]:
         start, end = self._fields
@@ -148,6 +152,11 @@ class Routes:
         """An empty record, to fill once every row has been read."""
         self.table.require_rows(ELSEWHERE)
         return Traffic(self.table, self.origins, set(self._routes.values()))
+
+
+def name_key(name: str) -> str:
+    """What stands in a route for a destination that is given by name. It is never a code."""
+    return f"[{fold(name) or name}]"
 
 
 def listing(codes: set[str], most: int = 12) -> str:

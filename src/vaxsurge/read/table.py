@@ -10,7 +10,7 @@ from typing import Any
 from vaxsurge.core.messages import InputError
 from vaxsurge.core.source import Reading
 from vaxsurge.read import clutter, headers, limits
-from vaxsurge.read.cells import Cell, quoted, words
+from vaxsurge.read.cells import Cell, fold, quoted, words
 from vaxsurge.read.columns import Header
 from vaxsurge.read.job import Job
 from vaxsurge.read.kinds import personal_headers
@@ -87,6 +87,9 @@ class Table:
                 self._report(number)
             # Most rows of a long file start like one already seen, and need no closer look.
             if len(row) != width or row[key] not in ordinary or row[0] not in ordinary:
+                if row.count("") == len(row):
+                    apart = True
+                    continue
                 reason = self._not_data(number, row, key, apart)
                 if reason is not None:
                     apart = True
@@ -168,11 +171,24 @@ class Table:
     def error(self, text: str, option: str | None = None) -> InputError:
         return InputError(f"{self.label}: {text}", option or self.sheet.option)
 
+    def _is_surely_headed(self) -> bool:
+        """With one known word, or with figures, the row may be a person's and not the header."""
+        figures = self.private and any(re.search(r"\d{3}|\d[-/]\d|@", t) for t in self.header.texts)
+        return self.header.score > 1 and not figures
+
+    def unread(self, pattern: str = "") -> dict[int, str]:
+        """The columns that were not taken, and whose headers match and are safe to quote."""
+        taken = set(self.columns.values())
+        return {
+            column: text
+            for column, text in enumerate(self.header.texts if self._is_surely_headed() else ())
+            if text and column not in taken and re.search(pattern, fold(text))
+        }
+
     def lacks(self, what: str, field: str, way_out: str = "Add one") -> InputError:
         """The error for a missing column."""
         texts = [text for text in self.header.texts if text]
-        # With one known word, the row may be a person's and not the header.
-        sure = self.header.score > 1 or self.kind == headers.DESTINATIONS
+        sure = self._is_surely_headed() or self.kind == headers.DESTINATIONS
         listed = ", ".join(map(quoted, texts[:20])) + (", ..." if len(texts) > 20 else "")
         return self.error(
             f"there is no column for {what}. {way_out}, or name it with --column {field}=HEADER."

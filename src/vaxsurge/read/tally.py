@@ -1,15 +1,16 @@
 """Put each case in its destination, and square the counts with the passengers."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
+from functools import cached_property
 
 from vaxsurge.core.destination import Destination
 from vaxsurge.core.messages import InputError, name_some
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.read import headers
 from vaxsurge.read.atlas import Place
-from vaxsurge.read.cells import quoted
+from vaxsurge.read.cells import fold, quoted, words
 from vaxsurge.read.line_list import PLACE_FIELDS, Case
 from vaxsurge.read.names import Matcher
 from vaxsurge.read.parts import credit
@@ -18,6 +19,8 @@ from vaxsurge.read.table import Table
 NO_PLACE = "no place given"
 UNMATCHED = "place is no destination"
 AMBIGUOUS = "place fits several destinations"
+_SHOWN = 12
+_HOME_FIELDS = ("county", "city")
 _WAYS_OUT = {
     NO_PLACE: "Fill in their places",
     UNMATCHED: "Correct the spelling, add the state, or add the place to the destination table",
@@ -38,7 +41,11 @@ class Tally:
         self._complete = bool(kinds & {headers.MANIFEST, headers.FLIGHTS})
         self._known: dict[object, str | tuple[str, str]] = {}
         self._new: dict[str, Place] = {}
-        self._lost: dict[str, Counter[str]] = {reason: Counter() for reason in _WAYS_OUT}
+        #: The rows left out, by reason and then by place.
+        self._lost: dict[str, dict[str, list[int]]] = {why: defaultdict(list) for why in _WAYS_OUT}
+        #: Places whose columns point to different destinations, and the rows that have them.
+        self._torn: set[object] = set()
+        self._torn_rows: list[str] = []
         self.counts: Counter[str] = Counter()
 
     def add(self, case: Case) -> bool:
@@ -48,10 +55,12 @@ class Tally:
         found = self._known[key]
         if isinstance(found, str):
             self.counts[found] += 1
+            if key in self._torn:
+                self._torn_rows.append(f"row {case.row}")
             return True
         reason, text = found
         self.table.left_out[reason] += 1
-        self._lost[reason][text or f"row {case.row}"] += 1
+        self._lost[reason][text].append(case.row)
         return False
 
     def _find(self, case: Case) -> str | tuple[str, str]:
@@ -67,14 +76,44 @@ class Tally:
                     return found.id
                 break
             if len(found) == 1:
+                if field == "airport" and self._lives_elsewhere(case, found):
+                    self._torn.add((case.places, case.state))
                 return next(iter(found))
             reason = AMBIGUOUS if found else reason
-        text = case.places[0][1] if case.places else ""
-        # Digits or great length suggest an address or a hospital.
-        return reason, "" if re.search(r"[\d@]|^$|.{41}", text) else quoted(text)
+        return reason, case.places[0][1] if case.places else ""
+
+    def _lives_elsewhere(self, case: Case, found: set[str]) -> bool:
+        homes = (self._matcher.match(t, case.state, f) for f, t in case.places if f in _HOME_FIELDS)
+        return any(isinstance(home, Place) or (home and not home & found) for home in homes)
+
+    def _may_quote(self, text: str) -> bool:
+        """Whether unmatched text is a place, and not a name or an address in the wrong column."""
+        if re.search(r"[\d@]|^$|.{41}", text) or fold(text) in self._people:
+            return False
+        if self._matcher.knows(text):
+            return True
+        name = re.sub(r"(?<=[a-z]), [A-Z]{2}$", "", text)
+        lone = len(fold(name).split()) == 1 or re.search(r"(?i) (city|county)$", name)
+        return bool(lone) and self._people.isdisjoint(fold(name).split())
+
+    @cached_property
+    def _people(self) -> set[str]:
+        """The names in the list, and their parts, which no message may hold."""
+        columns = self.table.unread(r"name|patient|person|contact|passenger|travell?er")
+        rows = self.table.sheet.rows() if columns else ()
+        names = {fold(words(row[c])) for row in rows for c in columns if c < len(row)}
+        parts = {part for name in names for part in name.split()}
+        return names | parts
 
     def destinations(self) -> tuple[Destination, ...]:
         self._report_lost()
+        if self._torn_rows:
+            self.job.warn(
+                "cases_places_differ",
+                f"{self.table.label}: cases are put where their airport is, though they live "
+                f"elsewhere ({name_some(self._torn_rows)}). If that is the airport of the "
+                "exposure, give --column destination=HEADER for where they went.",
+            )
         faults: list[str] = []
         places = [*self.base.destinations, *map(self._destination, self._new.values())]
         found = tuple(self._with_cases(place, faults) for place in places)
@@ -123,16 +162,27 @@ class Tally:
             faults.append(f"{self.table.label}, {fault}")
             return place
 
+    def _listed(self, places: dict[str, list[int]]) -> list[str]:
+        """The places with most cases first, by row where the text may be personal."""
+        names: list[str] = []
+        for text, rows in sorted(places.items(), key=lambda item: -len(item[1])):
+            if len(names) < _SHOWN and self._may_quote(text):
+                names.append(quoted(text) + (f" ({len(rows):,})" if len(rows) > 1 else ""))
+            elif text:
+                alike = f" and {len(rows) - 1:,} like it" if len(rows) > 1 else ""
+                names.append(f"row {rows[0]}{alike}")
+            else:
+                names += [f"row {row}" for row in rows]
+        return names
+
     def _report_lost(self) -> None:
         said = []
         for reason, places in self._lost.items():
             if places:
-                names = (
-                    name + (f" ({n:,})" if n > 1 else "") for name, n in sorted(places.items())
-                )
+                total = sum(map(len, places.values()))
                 said.append(
-                    f'{places.total():,} cases are left out, as "{reason}": '
-                    f"{name_some(names, 12)}. {_WAYS_OUT[reason]}."
+                    f"{total:,} {'case is' if total == 1 else 'cases are'} left out, as "
+                    f'"{reason}": {name_some(self._listed(places), _SHOWN)}. {_WAYS_OUT[reason]}.'
                 )
                 self.job.warn("cases_unmatched", f"{self.table.label}: {said[-1]}")
         if said and not self.counts:

@@ -1,5 +1,6 @@
 """When each flight of a flight list really moved."""
 
+import re
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -19,6 +20,7 @@ Row = dict[str, Any]
 _EARLIEST_DEPARTURE = 120
 _EARLIEST_ARRIVAL = 360
 _ANY_DAY = date(2000, 6, 1)
+_CANCELLED = re.compile(r"(?i)^(flight )?(cancel|canc\b|canx|cnl|cnx|cncl|cx)")
 
 
 class Timetable:
@@ -67,10 +69,9 @@ class Timetable:
             said = answer(cell)
             if said is None and not words(cell).lower().startswith("cancel"):
                 self.table.bad_cell(row["row"], "cancelled", cell, "Give yes or no.")
-            return said is not False
-        if "status" in self.table and words(row["status"]).lower().startswith(
-            ("cancel", "cnl", "cx")
-        ):
+            if said is not False:
+                return True
+        if "status" in self.table and _CANCELLED.search(words(row["status"])):
             return True
         if (time := self._clock[row["time"]]) is None:
             blank = self._blank_is_cancelled and is_missing(row["time"])
@@ -128,7 +129,8 @@ class Timetable:
         elif day is None:
             return None
         elif actual is None:
-            found = day if planned is None else day._replace(minute=planned)
+            late = _delay(row["delay"]) or 0
+            found = day if planned is None else day._replace(minute=planned + late)
         else:
             found = day._replace(minute=actual + DAY * _days_late(actual, planned, row["delay"]))
         if not arriving:
@@ -143,12 +145,17 @@ class Timetable:
         return found._replace(minute=landed)
 
 
+def _delay(cell: Cell) -> float | None:
+    try:
+        return Number(-DAY, 10 * DAY)(words(cell).replace(",", "."))
+    except ValueError:
+        return None
+
+
 def _days_late(actual: float, planned: float | None, delay: Cell) -> int:
     """A flight that is put back past midnight keeps its scheduled date in the file."""
     if planned is None:
         return 0
-    try:
-        late = Number(-DAY, 10 * DAY)(words(delay).replace(",", "."))
-    except ValueError:
+    if (late := _delay(delay)) is None:
         late = (actual - planned + _EARLIEST_DEPARTURE) % DAY - _EARLIEST_DEPARTURE
     return round(timedelta(minutes=planned + late - actual) / timedelta(1))
