@@ -64,6 +64,25 @@ def test_flight_columns_that_look_as_if_they_matter(read, column, warned):
     assert (column(named), warned(named, "columns_ignored")) == ({"Denver": 100}, "")
 
 
+def test_load_factors_above_full(read, column):
+    text = "dest,seats,load factor\nDEN,100,85\nORD,100,1.02\nSEA,100,103%\n"
+    assert column(read(text)) == {"Denver": 85, "Chicago": 102, "Seattle": 103}
+
+
+def test_columns_that_change_what_a_flight_means(read, refusal, warned):
+    header = "dest,date,time,pax,when\n"
+    assert "7:00 PM" in str(refusal(header + "DEN,2025-07-04,7:00,5,PM\n", **MORNING))
+    scenario = read(header + "DEN,2025-07-04,7:00,5,Arrival\n")
+    assert "From and To" in warned(scenario, "columns_ignored")
+    error = refusal("dest,dep,pax\nDEN,soon,5\n", **MORNING)
+    assert "row 2: column 'dep' is 'soon'" in str(error)
+
+
+def test_a_place_that_sounds_like_a_total(read, warned):
+    assert codes(read(TABLE + "Total (all cities),18000,70\n")) == []
+    assert "'Total Bay'" in warned(read(TABLE + "Total Bay,500,7\n"), "row_taken_for_total")
+
+
 def test_flights_may_name_a_tables_destinations(read, column):
     flights = "flight,to,date,time,pax\n1,lyon,2025-07-04,07:00,90\n2,Lyon,2025-07-04,13:00,5\n"
     people = "name,seat,to\nAnn Quill,1A,Nîmes\nBo Quill,1B,Lyon\n"

@@ -13,6 +13,10 @@ _TOTAL = re.compile(
     r"(?i)((grand|sub)[ -]?)?totals?\b.*|.* (sub)?totals?|overall|summe|gesamt|totaal|totale"
     r"|(?-i:[Ss]um|[Aa]ll):?|all (destinations|cities|airports|flights)"
 )
+_PLAIN_TOTAL = re.compile(
+    r"(?i)(\W|\d|grand|sub|total[es]?|overall|summe|gesamt|totaal|sum|all|of|for|u\.?s\.?a?"
+    r"|destinations|cities|airports|flights|passengers)*+"
+)
 _NOTE = re.compile(
     r"(?i)(sources?|notes?|footnotes?)\b ?\d?[:.]|[*\u2020\u2021\u00a9]|# |//|```|\(\d\) |\d/ "
     r"|(generated|exported|prepared|printed|downloaded|last updated|end of)\b"
@@ -71,6 +75,11 @@ def _lone_text(row: list[Cell], header: list[str], text: str, apart: bool) -> st
         if sum(map(bool, header)) > 1 and (apart or ": " in text) and not airport_code(text)
         else None
     )
+
+
+def could_be_place(total: str) -> bool:
+    """Whether the name of a total row has other words too, as a place's might."""
+    return not _PLAIN_TOTAL.fullmatch(total)
 
 
 def is_units(row: list[Cell]) -> bool:

@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 
 from vaxsurge.core.values import Number
 from vaxsurge.read import timetable
-from vaxsurge.read.cells import Cell, is_missing
+from vaxsurge.read.cells import Cell, fold, is_missing, words
 from vaxsurge.read.dates import Moment
 from vaxsurge.read.numbers import Numbers
 from vaxsurge.read.routes import Routes, Traffic
@@ -103,6 +103,7 @@ def _check_columns(table: Table, window: Window | None) -> None:
 def _is_inside(table: Table, row: Row, moment: Moment | None, window: Window) -> bool:
     if moment is None:
         if "date" not in table and "day" not in table and not is_missing(row["time"]):
+            table.check()
             raise table.lacks("the date, which the exposure window needs", "date")
         if "day" not in table and is_missing(row["date"]):
             table.fault(row["row"], "the flight has no date. Give one, or delete the row.")
@@ -140,11 +141,22 @@ def _passengers(table: Table, numbers: Numbers, row: Row) -> tuple[float, bool] 
     if filled is None:
         filled = job.options.load_factor
         job.used.add("load_factor")
-    return None if seats is None else (seats * (filled / 100 if filled > 1 else filled), True)
+    # 85 is a percentage, but 1.02 is a full flight with infants on laps.
+    return None if seats is None else (seats * (filled / 100 if filled > 2 else filled), True)
 
 
 def _warn_of_unread_columns(table: Table) -> None:
     """A list has many columns that don't matter. Name those that look like one that it lacks."""
+    for column, text in table.unread().items():
+        said = {fold(words(cell)) for cell in table.header.values(column)}
+        if said and said <= {"am", "pm"} and table.job.window:
+            raise table.error(f"{text!r} holds AM and PM apart from the times. Write 7:00 PM.")
+        if said & {"arrival", "arrivals", "arr", "inbound"} and "origin" not in table:
+            table.job.warn(
+                "columns_ignored",
+                f"{table.label}: {text!r} marks some rows as arrivals, but every row was taken "
+                "for a departure. Give each flight's From and To.",
+            )
     lacked = [field for field in _LOOKALIKES if field not in table]
     for field in lacked:
         needless = field in ("seats", "load_factor") and "passengers" in table

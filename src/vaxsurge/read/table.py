@@ -115,6 +115,14 @@ class Table:
         texts, given = self.header.texts, len(row)
         row += [""] * (len(texts) - given)
         reason = clutter.classify(row, texts, key, ragged=given != len(texts), apart=apart)
+        named = reason == clutter.TOTAL and self.kind == headers.DESTINATIONS
+        if named and "population" in self and clutter.could_be_place(name := words(row[key])):
+            self.job.warn(
+                "row_taken_for_total",
+                f"{self.label}, row {number}: {quoted(name)} was taken for a total. If it is a "
+                "destination, rename it.",
+                name[:60],
+            )
         if reason == clutter.DOUBTFUL:
             if self.kind == headers.DESTINATIONS:
                 self.job.warn(
