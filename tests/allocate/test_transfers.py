@@ -39,3 +39,13 @@ def test_nobody_moves_for_no_gain(existing):
         for n, s in zip("AB", existing, strict=True)
     ]
     assert vaxsurge.plan(twins, transfer=True).transfers == ()
+
+
+@pytest.mark.parametrize("position", [{}, {"latitude": 1, "longitude": 1}])
+def test_idle_extra_staff_go_before_anyone_is_moved(position):
+    places = [
+        Destination("A", 1_000_000, infected=0, existing_staff=500, **position),
+        Destination("B", 1_000_000, infected=100, max_staff=600, **position),
+    ]
+    (move,) = vaxsurge.plan(places, staff=1000, transfer=True).transfers
+    assert (move.source, move.to, move.staff) == (None, "B", 600)

@@ -106,3 +106,11 @@ def test_replanning_a_campaign_on_track_changes_nothing(options):
     assert vaxsurge.plan(midway).total_deaths == pytest.approx(first.total_deaths, rel=1e-3)
     # Staff who may move get a second split, which is a small schedule, and so can only help.
     assert 0.99 < vaxsurge.plan(midway, transfer=True).total_deaths / first.total_deaths < 1
+
+
+def test_a_finished_campaign_is_dated_by_its_staff_or_warned_of():
+    first, midway = vaxsurge.evaluate([city(staff=500)]), {"start_day": 45, "vaccinating_since": 5}
+    done = vaxsurge.evaluate([city(staff=500, vaccinated=2e6)], **midway)
+    assert done.total_deaths == pytest.approx(first.total_deaths, rel=1e-3)
+    unknown = vaxsurge.plan([city(vaccinated=2e6)], staff=0, **midway)
+    assert [warning.code for warning in unknown.warnings] == ["finish_unknown"]

@@ -93,7 +93,7 @@ def test_a_city_out_of_scope_informs_the_rate_but_is_not_in_the_totals():
         ({"seen": 0}, "H is 0"),
         ({"day": 1}, "H is 0"),
         ({}, "nothing says when"),
-        ({"seen": 0.5, "attack_rate": 0}, "impossible"),
+        ({"seen": 0.5, "attack_rate": 0}, "can't occur"),
     ],
 )
 def test_cases_that_contradict_the_inputs_are_refused(options, message):

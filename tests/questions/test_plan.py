@@ -170,7 +170,7 @@ def test_evaluate_warns_of_a_broken_floor_and_refuses_a_blank():
 def test_the_price_of_information():
     plan = vaxsurge.plan(long_beach(staff=20_000), objective="worst-city", total_infected=2160)
     informed, worst = vaxsurge.plan(long_beach(staff=20_000)), plan.worst_case
-    assert worst.price_of_information == pytest.approx(plan.objective.value - informed.total_deaths)
+    assert worst.price_of_information == pytest.approx(plan.total_deaths - informed.total_deaths)
     rows = zip(plan.scenario.destinations, informed.staff, strict=True)
     each = [vaxsurge.evaluate([replace(p, infected=2153, staff=n)]).total_deaths for p, n in rows]
     assert worst.cost_of_wrong_assumption == pytest.approx(

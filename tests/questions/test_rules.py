@@ -82,3 +82,8 @@ def test_need_is_minimal_for_a_total(limit):
 def test_need_says_when_no_number_would_do():
     with pytest.raises(InputError, match="no number of vaccinators would do: 657"):
         vaxsurge.need(long_beach(), max_deaths=600)
+
+
+def test_evaluate_prices_a_rule_that_the_given_plan_breaks():
+    plan = vaxsurge.evaluate(long_beach({"staff": vaxsurge.demo().staff}), max_days=55)
+    assert plan.rules[0].price == pytest.approx(8926.4 - 8460.2, abs=1)

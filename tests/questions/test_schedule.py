@@ -76,3 +76,12 @@ def test_no_move_is_made_for_next_to_nothing(count):
 def test_travel_longer_than_a_period_is_refused():
     with pytest.raises(InputError, match="--travel-days is 4, longer than --every"):
         vaxsurge.schedule(long_beach(staff=5000), every=3, travel_days=4)
+
+
+def test_the_bound_allows_for_a_campaign_that_stops_early():
+    city = Destination("A", 10_000_000, infected=2)
+    plan = vaxsurge.schedule(
+        [city, Destination("B", 1000, infected=0)], staff=40_000, every=1, travel_days=0
+    )
+    one_day = oracle.deaths(plan.scenario, 1e7, 2, lambda day: 0.8 * min(max(day - 5, 0), 1), 6)
+    assert plan.objective.lower_bound <= one_day

@@ -26,5 +26,5 @@ def test_waiting_wins_when_tomorrow_shows_where_the_infected_are():
     """Staff enough for one of four cities, few of which were reached, and cases show on day 6."""
     sudden = replace(SMALLPOX, incubation=Incubation("table", days=(5.2, 5.8), cumulative=(0, 1)))
     cities = [Destination(f"City {at}", 1_000_000, passengers=3) for at in range(4)]
-    plan = vaxsurge.timing(cities, staff=60, attack_rate=0.1, disease=sudden, wait_days=3, runs=400)
+    plan = vaxsurge.timing(cities, staff=60, attack_rate=0.1, disease=sudden, wait_days=3)
     assert plan.best_day == 6

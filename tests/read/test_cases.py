@@ -1,5 +1,7 @@
 import pytest
 
+from vaxsurge.read import Upload, load
+
 ROUTES = "PASSENGERS,ORIGIN,DEST,YEAR,MONTH\n" + "".join(
     f"{passengers},LGB,{airport},2025,7\n"
     for airport, passengers in [("ORD", 9300), ("PDX", 3100), ("PWM", 3100), ("MSP", 62)]
@@ -174,3 +176,11 @@ def test_a_vague_header_counts_only_over_yes_and_no(read, header):
     assert read(TABLE, cases=cases, **DATES).destinations[1].cases == 1
     named = "city,onset,case,passenger\nChicago,2025-07-14,0,Ann\nChicago,2025-07-14,1,Bo\n"
     assert read(TABLE, cases=named, **DATES).destinations[1].cases == 2
+
+
+def test_a_day_with_no_dates_warns_that_the_whole_list_is_counted():
+    cities = [{"destination": "A", "population": 9000, "passengers": 50}]
+    cases = Upload("cases.csv", b"destination,onset\nA,2025-07-14\nA,2025-07-30\n")
+    scenario = load(cities, {"cases": cases, "day": 12})
+    assert scenario.destinations[0].cases == 2
+    assert "cases_not_cut" in [warning.code for warning in scenario.source.warnings]

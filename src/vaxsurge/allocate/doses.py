@@ -127,14 +127,18 @@ class _Split:
         split = self
         for scale in scales:
             split = split._moved(problem, 1, scale)._moved(problem, 0, scale)
-        return split
+        # With no steps to trade, all that is left to do is to place what is spare.
+        return split._moved(problem, 1, 0)._moved(problem, 0, 0)
 
     def _moved(self, problem: DoseProblem, row: int, scale: float) -> "_Split":
         """The best way to trade one resource among places, in steps of `scale` of what each has."""
         now, supply = self.used[row], int(problem.supplies[row])
         low, high = (limit[row][:, None] for limit in problem.limits)
-        steps = np.maximum(whole(now * scale), 1)[:, None] * _STEPS
-        spare = np.full((len(now), 1), supply - now.sum())
+        steps = whole(np.ceil(np.maximum(now, 1) * scale))[:, None] * _STEPS
+        # What stands idle, for want of the other resource, is spare too.
+        spare = np.full(
+            (len(now), 1), supply - np.where(self.used[1 - row] > 0, now, low[:, 0]).sum()
+        )
         tried = np.sort(np.clip(now[:, None] + np.hstack([steps, spare]), low, high))
         # Either resource is useless without the other.
         tried = np.where(self.used[1 - row, :, None] > 0, tried, low)
@@ -144,5 +148,5 @@ class _Split:
         used[row] = tried[new]
         points, kept = _frontier(place, used[row], problem.cost(place, *used))
         price = points.clearing_price(supply, 0.0)[0]
-        picked, _ = search(points, supply, price, 40, self.total() * (1 + 1e-12))
+        picked, _ = search(points, supply, price, 40, self.total() * (1 + 1e-9))
         return self if picked is None else _Split(used[:, kept[picked]], points.cost[picked])

@@ -16,9 +16,9 @@ from vaxsurge.core.arrays import Bools, Floats, Ints, whole
 from vaxsurge.core.messages import Progress
 
 #: The share of deaths that moving the whole workforce once must save.
-_MOVE_TOLL = 1e-3
+_MOVE_TOLL = 2e-3
 #: The share of deaths that one period's moves must save together, and the least in lives.
-_PERIOD_TOLL, _LEAST_GAIN = 1e-4, 0.05
+_PERIOD_TOLL, _LEAST_GAIN = 4e-4, 0.1
 _MOST_STEPS = 70
 
 
@@ -113,7 +113,7 @@ def _without_trickles(problem: MoveProblem, schedule: Ints) -> Ints:
         for before, row in pairwise(trial):
             row[:] = np.where(np.abs(row - before) <= share * before, before, row)
             row[np.where(row != before, row, -1).argmax()] += before.sum() - row.sum()
-        if _allowed(problem, trial) and problem.cost(trial) < cost + 3 * _worthwhile(cost):
+        if _allowed(problem, trial) and problem.cost(trial) < cost + _worthwhile(cost):
             return trial
     return schedule
 

@@ -11,7 +11,7 @@ _EARTH_KM = 6371.0
 Move = tuple[int | None, int, int, float | None]
 
 
-def transfer_list(change: Ints, positions: Floats) -> list[Move]:
+def transfer_list(change: Ints, extra: int, positions: Floats) -> list[Move]:
     """`change` is each place's staff less its existing. `positions` has NaN where unknown.
 
     The extra staff have no position, so they go wherever that shortens the others' journeys most.
@@ -19,7 +19,8 @@ def transfer_list(change: Ints, positions: Floats) -> list[Move]:
     givers, takers = np.flatnonzero(change < 0), np.flatnonzero(change > 0)
     if not len(takers):
         return []
-    supply, demand = np.append(-change[givers], max(change.sum(), 0)), change[takers]
+    demand = change[takers]
+    supply = np.append(-change[givers] * (demand.sum() > extra), min(extra, demand.sum()))
     km = np.vstack([_distances(positions[givers], positions[takers]), np.zeros(len(takers))])
     unknown = np.isnan(km)
     if unknown[:-1].all():
@@ -42,10 +43,10 @@ def _distances(origins: Floats, ends: Floats) -> Floats:
 
 
 def _largest_first(supply: Ints, demand: Ints) -> Ints:
-    """With no distances to go by, keep the list short."""
+    """With no distances to go by, keep the list short. The extra staff go first."""
     flows, supply, demand = np.zeros((len(supply), len(demand)), np.int64), +supply, +demand
     while demand.any():
-        giver, taker = supply.argmax(), demand.argmax()
+        giver, taker = -1 if supply[-1] else supply.argmax(), demand.argmax()
         flows[giver, taker] = staff = min(supply[giver], demand[taker])
         supply[giver] -= staff
         demand[taker] -= staff

@@ -111,6 +111,12 @@ class Disease:
                 raise InputError(f"Disease base is {base!r}. Use 'smallpox'.", "disease")
             values = SMALLPOX.to_dict() | {"name": "smallpox, modified"}
         values = _complete(values | given, cls, "Disease")
+        if missing := [k for k, v in values.items() if v is None and k != "incubation"]:
+            raise InputError(
+                f"Disease {', '.join(missing)} is missing. Give every key, or add "
+                'base = "smallpox" to take the rest from smallpox.',
+                "disease",
+            )
         if (incubation := values["incubation"]) is not None:
             if not isinstance(incubation, Mapping):
                 raise InputError(

@@ -128,7 +128,7 @@ class WorstCase:
     informed_deaths: float | None = None
     #: Deaths under this plan, if that spread is right.
     deaths_if_table_is_right: float | None = None
-    #: The objective's value less `informed_deaths`.
+    #: The ceiling on the total, less `informed_deaths`.
     price_of_information: float | None = None
     #: The objective's value for the informed plan, and that less this plan's.
     informed_worst_case: float | None = None

@@ -14,6 +14,11 @@ from vaxsurge.cost.coverage import Coverage, days_for, work_done
 INSTANT = 1e-6
 
 
+def past_staff(place: Destination) -> int:
+    """Those who did the work so far, as far as the table tells."""
+    return place.existing_staff or place.staff or 0
+
+
 @dataclass(frozen=True)
 class Campaigns:
     population: Floats
@@ -32,7 +37,7 @@ class Campaigns:
     def of(cls, scenario: Scenario, places: Sequence[Destination]) -> "Campaigns":
         settings, start = scenario.settings, scenario.start_day
         population, vaccinated, arrival, existing = np.array(
-            [(p.population, p.vaccinated, p.arrival_day or 0, p.existing_staff) for p in places],
+            [(p.population, p.vaccinated, p.arrival_day or 0, past_staff(p)) for p in places],
             dtype=float,
         ).T
         willing = population * settings.uptake

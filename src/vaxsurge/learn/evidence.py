@@ -69,21 +69,21 @@ def _seen(scenario: Scenario) -> float:
 
 
 def _explain(cause: str, evidence: Evidence, scenario: Scenario) -> InputError:
-    cases = f"{evidence.cases.sum():,.0f} cases"
+    cases = f"{evidence.cases.sum():,.0f} case" + "s" * (int(evidence.cases.sum()) != 1)
     if cause == "attack_rate":
         return InputError(
-            f"--attack-rate is {scenario.settings.attack_rate}, under which {cases} are impossible "
+            f"--attack-rate is {scenario.settings.attack_rate}, under which {cases} can't occur "
             f"when H is {evidence.seen:g}. Allow other rates, or drop the flag.",
             cause,
         )
     if scenario.settings.seen is not None:
         return InputError(
             f"--seen is {evidence.seen:g}, so H is 0 and nobody can have been identified, yet "
-            f"there are {cases}. Raise --seen, or correct the cases.",
+            f"the count is {cases}. Raise --seen, or correct the cases.",
             cause,
         )
     return InputError(
-        f"There are {cases} by day {scenario.case_day:g}, when H is 0: nobody infected with "
+        f"The count is {cases} by day {scenario.case_day:g}, when H is 0: nobody infected with "
         f"{scenario.disease.name} is identified so soon. Check --day or the exposure's date, "
         "--report-delay and --disease, or give --seen.",
         "day",

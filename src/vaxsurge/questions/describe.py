@@ -144,7 +144,9 @@ def _transfers(task: Task, solution: Solution) -> tuple[Transfer, ...]:
     change = solution.staff - task.outbreak.column("existing_staff")
     return tuple(
         Transfer(None if source is None else places[source].name, places[to].name, staff, km)
-        for source, to, staff, km in transfer_list(change, positions)
+        for source, to, staff, km in transfer_list(
+            change, max(task.budget - task.existing, 0), positions
+        )
     )
 
 
@@ -161,5 +163,5 @@ def _dose_use(task: Task, solution: Solution) -> DoseUse:
 def _unused_staff_column(places: Iterable[Destination], question: str) -> list[Notice]:
     if question == "evaluate" or all(place.staff is None for place in places):
         return []
-    message = "The table's staff column is not used here. Use evaluate to cost it."
+    message = "The table's staff column is not the plan here. Use evaluate to cost it."
     return [Notice("staff_column_unused", message)]

@@ -35,6 +35,10 @@ def diff(earlier: SavedPlan, later: SavedPlan) -> Diff:
         for change in inputs
         if change.name == "start_day" and change.by_default
     ]
+    for plan in (earlier, later):
+        if "worst_case" in plan.content:
+            message = f"{plan.name} is a worst-case plan: its deaths are ceilings, not expected."
+            warnings.append(Notice("ceilings", message))
     return Diff(
         old=earlier.name,
         new=later.name,

@@ -28,7 +28,9 @@ def evaluate(scenario: Scenario) -> Plan:
             "The best split beside it is allowed the same."
         )
         warnings.append(Notice("limits_broken", message))
-    task = replace(task, limits=limits.allowing(staff), budget=int(staff.sum()))
+    ruled = replace(task, budget=int(staff.sum()))
+    prices = rule_prices(ruled, ruled.what_if()) if limits.low.sum() <= ruled.budget else None
+    task = replace(ruled, limits=limits.allowing(staff))
     best = task.best()
     fixed = task.goal.best(Limits({"given": staff}, {"given": staff}), task.budget, 0.0, None)
     if fixed.value < best.value:
@@ -42,7 +44,7 @@ def evaluate(scenario: Scenario) -> Plan:
         warnings=warnings,
         best_total_deaths=best.value,
         best_staff=outbreak.by_row(best.staff.tolist(), 0),
-        rules=rule_prices(task, best),
+        rules=prices,
     )
 
 

@@ -18,6 +18,9 @@ from vaxsurge.cost.model import Cost
 from vaxsurge.questions.limits import Limits
 from vaxsurge.questions.outbreak import Outbreak
 
+#: With ample doses, campaigns run to the end unless stopping saves more than the curves' error.
+_WORTH_STOPPING = 1e-3
+
 
 class Goal(Protocol):
     @property
@@ -76,8 +79,7 @@ class ShortOfDoses(LeastExpected):
 
     def best(self, limits: Limits, budget: int, gap: float, near: Solution | None) -> Solution:
         free = super().best(limits, budget, gap, near)
-        if (self.wanted * (free.staff > 0)).sum() <= self.supply:
-            return replace(free, doses=self.wanted * (free.staff > 0))
+        whole_campaigns = self.wanted * (free.staff > 0)
         problem = doses.DoseProblem(
             self.outbreak.dynamic.with_doses,
             self.problem(limits, budget),
@@ -85,10 +87,15 @@ class ShortOfDoses(LeastExpected):
             self.supply,
             self.outbreak.scenario.disease.eta,
         )
+        starts = []
+        if whole_campaigns.sum() <= self.supply:
+            # Even ample doses can be worth withholding, once the vaccine is the greater risk.
+            starts.append(doses.improve(problem, free.staff, whole_campaigns))
+            if starts[0].value >= (1 - _WORTH_STOPPING) * free.value:
+                return replace(free, doses=whole_campaigns)
         if near is not None and near.doses is not None:
             staff = in_proportion(near.staff * 1.0, limits.low, limits.high, budget)
             return doses.improve(problem, staff, np.minimum(near.doses, self.wanted))
-        starts = []
         for weights in (self.outbreak.campaigns.population, self.outbreak.infected.mean):
             staff = in_proportion(weights, limits.low, limits.high, budget)
             starts.append(self.judge(staff, weights))

@@ -9,6 +9,7 @@ from vaxsurge.core.messages import Notice, name_some
 from vaxsurge.core.plan import Assumption
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.source import T100_KIND
+from vaxsurge.cost.campaigns import past_staff
 from vaxsurge.questions.estimate import case_warnings
 from vaxsurge.questions.goals import goal_of
 from vaxsurge.questions.outbreak import Outbreak
@@ -59,6 +60,7 @@ def warnings(task: Task, solution: Solution) -> list[Notice]:
     return [
         *_escape(task, solution),
         *_accuracy(task, solution),
+        *_totals_differ(task.outbreak),
         *(case_warnings(task.outbreak) if task.outbreak.informed else ()),
         *_idle(task, solution),
         *task.scenario.source.warnings,
@@ -107,6 +109,20 @@ def _accuracy(task: Task, solution: Solution) -> Iterator[Notice]:
             )
 
 
+def _totals_differ(outbreak: Outbreak) -> Iterator[Notice]:
+    total = outbreak.scenario.settings.total_infected
+    if (
+        total
+        and outbreak.informed
+        and abs((own := outbreak.infected.mean.sum()) - total) > total / 10
+    ):
+        yield Notice(
+            "totals_differ",
+            f"--total-infected is {total}, but the table expects {own:,.0f} infected. The price of "
+            "information then compares events of different sizes. Make the two agree.",
+        )
+
+
 def _under_dynamic_model(task: Task, solution: Solution) -> float | None:
     outbreak = task.outbreak
     if outbreak.scenario.settings.total_infected is not None:
@@ -124,7 +140,14 @@ def _idle(task: Task, solution: Solution) -> Iterator[Notice]:
             f"{unplaced:,} vaccinators are not placed: they would save no lives wherever the caps "
             "allow them. Any who are already at a destination stand down there.",
         )
-    for place in task.outbreak.places:
+    for place, served in zip(task.outbreak.places, task.outbreak.campaigns.served, strict=True):
+        if served == 1 and not past_staff(place):
+            yield Notice(
+                "finish_unknown",
+                f"{place.name} has finished, and is taken to have done so on the start day. If it "
+                "was sooner, its deaths are too high: give its vaccinators in existing_staff.",
+                place.name,
+            )
         early = place.arrival_day is not None and place.arrival_day < scenario.start_day
         if early and not place.vaccinated:
             yield Notice(

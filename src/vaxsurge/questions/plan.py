@@ -80,7 +80,7 @@ def _worst_case(task: Task, best: Solution, total_infected: int) -> WorstCase:
         worst_city,
         informed_deaths=informed.value,
         deaths_if_table_is_right=trusting.goal.judge(best.staff, weights).value,
-        price_of_information=best.value - informed.value,
+        price_of_information=task.goal.total(best) - informed.value,
         informed_worst_case=exposed,
         cost_of_wrong_assumption=exposed - best.value,
     )

@@ -15,6 +15,7 @@ from vaxsurge.core.scenario import Scenario
 from vaxsurge.cost.timetable import Timetable
 from vaxsurge.learn.quadrature import coarser
 from vaxsurge.questions.describe import describe
+from vaxsurge.questions.fairness import rule_prices
 from vaxsurge.questions.notices import nobody_warnings
 from vaxsurge.questions.plan import best_plan
 from vaxsurge.questions.task import Task
@@ -62,6 +63,7 @@ def schedule(scenario: Scenario, progress: Progress | None = None) -> Plan:
         warnings=[*_waiting(task, timetable, staff), *nobody_warnings(task, never, priced=False)],
         periods=tuple(periods),
         static_total_deaths=static.value,
+        rules=rule_prices(task, static),
         next_hundred_saves=max(float(before - after), 0),
     )
 
@@ -110,7 +112,10 @@ def _lower_bound(task: Task) -> float:
     most = np.minimum(task.limits.high, task.budget - staying.sum() + staying)
     risk = cost.epidemic.disease.eta * campaigns.waiting
     levels = 48 if count <= 50 else 16
-    place, bounds = np.repeat(outbreak.everyone, levels + 1), [float(cost.unavoidable.sum())]
+    place, bounds = (
+        np.repeat(outbreak.everyone, levels + 1),
+        [float(np.maximum(cost.unavoidable - risk, 0).sum())],
+    )
     for share in (0.35, 0.5, 0.65):
         day = campaigns.start_day + share * _work_days(task)
         span = np.maximum(day - campaigns.opens, 0)

@@ -22,41 +22,43 @@ from vaxsurge.questions.outbreak import Outbreak
 from vaxsurge.questions.plan import best_plan, rule_sections
 from vaxsurge.questions.task import Task
 
-_RUNS = 20
+#: The default runs, and those taken if the best day is then too close to call.
+_RUNS = (20, 300)
 
 
 def timing(scenario: Scenario, progress: Progress | None = None) -> Plan:
     task = Task.checked(scenario, "timing")
-    settings, today = scenario.settings, best_plan(task)
-    runs = settings.runs or _RUNS
+    today = best_plan(task)
+    for runs in (scenario.settings.runs,) if scenario.settings.runs else _RUNS:
+        days = _days(task, today, runs, progress)
+        best, second = sorted(days, key=lambda day: day.expected_deaths)[:2]
+        margin = 2 * max(best.standard_error, second.standard_error)
+        if not (close := second.expected_deaths - best.expected_deaths < margin):
+            break
+    message = (
+        f"Day {best.day:.4g} and day {second.day:.4g} are too close to call on {runs} runs. "
+        "Raise --runs, or take the earlier."
+    )
+    warnings = [Notice("timing_close", message)] if close else []
+    sections: dict[str, Any] = {"days": days, "best_day": best.day, **rule_sections(task, today)}
+    return describe(task, "timing", today, warnings=warnings, **sections)
+
+
+def _days(
+    task: Task, today: Solution, runs: int, progress: Progress | None
+) -> tuple[DecisionDay, ...]:
+    scenario, waits = task.scenario, task.scenario.settings.wait_days
     seen, counts = _counts_to_come(task.outbreak, runs)
     days = [DecisionDay(scenario.start_day, today.value, 0.0, 0.0, 0.0)]
-    for wait in range(1, settings.wait_days + 1):
+    for wait in range(waits):
         if progress:
-            progress("Weighing each day", wait - 1, settings.wait_days)
-        later = Task.of(scenario.with_options(start_day=scenario.start_day + wait))
+            progress("Weighing each day", wait, waits)
+        later = Task.of(scenario.with_options(start_day=scenario.start_day + wait + 1))
         blind = later.best()
-        gain, error = _gain(later, blind, seen[wait - 1], counts[wait - 1]) if seen else (0.0, 0.0)
+        gain, error = _gain(later, blind, seen[wait], counts[wait]) if seen else (0.0, 0.0)
         day, delay = later.scenario.start_day, blind.value - today.value
         days.append(DecisionDay(day, blind.value - gain, delay, gain, error))
-    if progress:
-        progress("Weighing each day", settings.wait_days, settings.wait_days)
-    best, second = sorted(days, key=lambda day: day.expected_deaths)[:2]
-    warnings = []
-    if second.expected_deaths - best.expected_deaths < 2 * max(
-        best.standard_error, second.standard_error
-    ):
-        message = (
-            f"Day {best.day:.4g} and day {second.day:.4g} are too close to call on {runs} runs. "
-            "Raise --runs, or take the earlier."
-        )
-        warnings.append(Notice("timing_close", message))
-    sections: dict[str, Any] = {
-        "days": tuple(days),
-        "best_day": best.day,
-        **rule_sections(task, today),
-    }
-    return describe(task, "timing", today, warnings=warnings, **sections)
+    return tuple(days)
 
 
 def _counts_to_come(outbreak: Outbreak, runs: int) -> tuple[list[float], list[Ints]]:

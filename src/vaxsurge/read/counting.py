@@ -57,6 +57,12 @@ def count_cases(base: Scenario, cases: object, job: Job) -> tuple[tuple[Destinat
     if cases is not None:
         if window and by_day:
             end = window.middle + timedelta(job.settings.day or 0)
+        elif by_day:
+            job.warn(
+                "cases_not_cut",
+                "Every case in the list is counted, whatever its date, since --day alone gives no "
+                "date to stop at. Give --as-of, or --exposure-start, to leave out later ones.",
+            )
         destinations, end = _count(base, open_table(cases, "cases", job), window, end)
         record = _without_cases(record)
     day = (end - window.middle) / timedelta(1) if window and end and not by_day else None

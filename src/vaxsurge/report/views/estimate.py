@@ -16,7 +16,9 @@ from vaxsurge.report.views.places import Ranked
 _WIDE = "Before any cases, every attack rate from 0 to 1 is taken as equally likely."
 _POOLING = {
     "full": "One attack rate is assumed for every destination.",
-    "partial": "Each destination has its own attack rate, drawn toward the common one.",
+    "partial": (
+        "Each destination has its own, drawn toward that; --pooling full gives them all the same."
+    ),
 }
 
 
@@ -127,8 +129,9 @@ def _learned(found: Estimate | Learned) -> list[str]:
     total = found.total_infected
     text = [f"About {rough(total.mean)} passengers are infected{_bracketed(_span(total))}."]
     if rate := found.attack_rate:
+        mean = " on average" * (found.pooling == "partial")
         text.append(
-            f"The attack rate is {percent(rate.mean)}{_bracketed(_rate_span(rate))}. "
+            f"The attack rate is {percent(rate.mean)}{mean}{_bracketed(_rate_span(rate))}. "
             + _POOLING[found.pooling]
         )
     if found.seen is not None:

@@ -148,8 +148,8 @@ def _information(worst: WorstCase) -> list[Section]:
         return []
     price = (
         f"The price of information is {lives(worst.price_of_information or 0)}: this plan's "
-        f"ceiling, less the {rough(worst.informed_deaths)} deaths of the best plan for the table's "
-        "own figures, if they are right."
+        f"ceiling on the total, less the {rough(worst.informed_deaths)} deaths of the best plan "
+        "for the table's own figures, if they are right."
     )
     risk = (
         f"If they are right, this plan has {rough(worst.deaths_if_table_is_right or 0)} deaths. "
