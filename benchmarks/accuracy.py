@@ -1,6 +1,6 @@
 """How far the estimates and the approximations can be trusted. Every figure is seeded.
 
-python benchmarks/accuracy.py [calibration] [pooling] [oswego] [chance] [doses] [delay]
+python benchmarks/accuracy.py [calibration] [pooling] [oswego] [chance] [doses] [schedules] [delay]
 """
 
 import math
@@ -16,6 +16,7 @@ from vaxsurge import SMALLPOX, Destination, Incubation, paper
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import events
 import oracle
+from cases import long_beach
 from speed import row
 from synthetic import small_dose_problem
 
@@ -87,6 +88,14 @@ def doses() -> None:
     row(f"{max(ratios) - 1:+.2%}", f"{np.median(gaps):.1%}", f"{max(gaps):.1%}")
 
 
+def schedules() -> None:
+    row("Staff", "Moves every", "One-time plan", "Schedule", "Lower bound")
+    for staff, every in ((5000, 7), (20_000, 3)):
+        plan = vaxsurge.schedule(long_beach(staff=staff), every=every)
+        figures = plan.static_total_deaths, plan.total_deaths, plan.objective.lower_bound
+        row(f"{staff:,}", f"{every} days", *(f"{deaths:,.0f}" for deaths in figures))
+
+
 def delay() -> None:
     row("Campaign days", "b2", "alpha", "R squared")
     for days in ((10, 50), (5, 50), (1, 50)):
@@ -95,7 +104,10 @@ def delay() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (calibration, pooling, oswego, chance, doses, delay)}
+    parts = {
+        part.__name__: part
+        for part in (calibration, pooling, oswego, chance, doses, schedules, delay)
+    }
     for name in sys.argv[1:] or parts:
         print(f"\n{name}")
         parts[name]()

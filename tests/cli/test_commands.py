@@ -1,7 +1,9 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from cases import REFERENCE
@@ -66,6 +68,30 @@ def test_ctrl_c_ends_cleanly(capsys, monkeypatch):
     monkeypatch.setattr(api, "demo", interrupted)
     assert main(["demo"]) == 130
     assert capsys.readouterr().err == "vaxsurge: stopped.\n"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+def test_ctrl_c_twice_stops_a_sweep_and_keeps_its_progress(tmp_path):
+    words = ["sweep", TABLE, "--staff", "5000", "--vary", "r0=2:6:9000", "--workers", "2"]
+    with subprocess.Popen(
+        [*COMMAND, *words],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        # A background job inherits deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        while run.poll() is None and not any(
+            b'"case"' in each.read_bytes() for each in tmp_path.iterdir()
+        ):
+            time.sleep(0.05)
+        for _ in range(2):
+            os.killpg(run.pid, signal.SIGINT)
+        try:
+            assert b"vaxsurge: stopped." in run.communicate(timeout=120)[1]
+        finally:
+            run.kill()
+    assert len(list(tmp_path.glob("vaxsurge-sweep-*.jsonl"))) == 1
 
 
 def test_a_closed_pipe_ends_cleanly():

@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Generator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 
 from vaxsurge.core.messages import InputError
@@ -16,13 +16,18 @@ def run_here(job: Job, batches: list[Batch]) -> Results:
 
 
 def run_in_processes(job: Job, batches: list[Batch], workers: int) -> Results:
-    # Ctrl-C is for the parent alone, which then stops its workers.
+    # Ctrl-C ends the workers at once and in silence, so that a second one finds none to strand.
     pool = ProcessPoolExecutor(
-        workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+        workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_DFL)
     )
     try:
         for future in as_completed([pool.submit(job, batch) for batch in batches]):
             yield future.result()
+    except BrokenExecutor:
+        raise InputError(
+            "A worker process stopped. Run the sweep again to resume it, or give --workers 1.",
+            "workers",
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 
