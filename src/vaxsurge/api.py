@@ -30,7 +30,7 @@ def load(source: object, *, progress: Progress | None = None, **options: object)
 def _scenario(
     question: str, source: object, options: dict[str, object], progress: Progress | None
 ) -> Scenario:
-    idle = {name: o for name, o in Settings.declared().items() if not o.serves(question)}
+    idle = Settings.idle_for(question)
     for name, value in options.items():
         if name in idle and value is not None:
             raise InputError(

@@ -183,10 +183,8 @@ def fit_delay_model(
     """
     outbreak = _outbreak([city], options)
     scenario, infected = outbreak.scenario, float(outbreak.infected.mean[0])
-    delays, delta = (
-        np.arange(int(_numbers("most_delay", most_delay, least=1)) + 1),
-        scenario.disease.delta,
-    )
+    delays = np.arange(int(_numbers("most_delay", most_delay, least=1)) + 1)
+    delta = scenario.disease.delta
     shortest, longest = _numbers("campaign_days", campaign_days, least=0.01)
     lengths = np.geomspace(shortest, longest, 50)
     staff = np.maximum(outbreak.campaigns.staff_for(np.zeros(50, dtype=np.int64), lengths), 1)

@@ -80,6 +80,15 @@ class Options:
             n for n, declared in self.declared().items() if getattr(self, n) != declared.default
         ]
 
+    def chosen(self) -> frozenset[str]:
+        """The options that are not mere defaults: those given, and those that differ."""
+        return self.given.union(self.changed())
+
+    @classmethod
+    def idle_for(cls, question: str) -> dict[str, Option]:
+        """The options that this question does not take."""
+        return {name: each for name, each in cls.declared().items() if not each.serves(question)}
+
     def to_dict(self) -> dict[str, Any]:
         """Every value, in a form that JSON can hold and `updated` reads back."""
         return {name: _plain(getattr(self, name)) for name in self.declared()}

@@ -15,7 +15,7 @@ from vaxsurge.core.version import __version__
 DEFAULT_START_DAY = 5.0
 
 #: Defaults that follow from other inputs, and so are worked out again on a rerun.
-_DERIVED = ("start_day", "pooling", "r0")
+DERIVED = ("start_day", "pooling", "r0")
 
 
 @dataclass(frozen=True)
@@ -68,17 +68,19 @@ class Scenario:
         disease, r0 = self.settings.disease, self.settings.r0
         return disease if r0 is None else replace(disease, r0=r0)
 
+    def derived(self) -> dict[str, Any]:
+        """The value in force of each DERIVED setting."""
+        return {"start_day": self.start_day, "pooling": self.pooling, "r0": self.disease.r0}
+
     def to_inputs(self, question: str) -> dict[str, Any]:
         """The resolved table and every value used: enough to rerun."""
-        declared = Settings.declared()
-        used = {k: v for k, v in self.settings.to_dict().items() if declared[k].serves(question)}
-        derived = {"start_day": self.start_day, "pooling": self.pooling, "r0": self.disease.r0}
-        chosen = self.settings.given | set(self.settings.changed())
+        idle, chosen = Settings.idle_for(question), self.settings.chosen()
+        values = self.settings.to_dict() | self.derived()
+        used = {name: value for name, value in values.items() if name not in idle}
         return {
             "vaxsurge": __version__,
             "question": question,
             **used,
-            **{name: value for name, value in derived.items() if name in used},
             "defaults": [name for name in used if name not in chosen],
             "destinations": [_row(place) for place in self.destinations],
             "source": {
@@ -98,7 +100,7 @@ class Scenario:
             name: value
             for name, value in inputs.items()
             if name not in ("vaxsurge", "question", "defaults", "destinations", "source")
-            and not (name in defaults and name in _DERIVED)
+            and not (name in defaults and name in DERIVED)
         }
         settings = Settings().updated(values)
         # A saved default keeps its value, even if a later release chooses another.

@@ -15,6 +15,7 @@ from vaxsurge.core.plan import Allocation, Baseline, DoseUse, Objective, Plan, T
 from vaxsurge.cost.closed_form import ClosedFormCost
 from vaxsurge.questions import notices
 from vaxsurge.questions.estimate import learned
+from vaxsurge.questions.limits import UNLIMITED
 from vaxsurge.questions.task import Task
 
 
@@ -39,7 +40,7 @@ def describe(
     if settings.total_infected is None:
         unavoidable = sum(row.unavoidable_deaths or 0 for row in rows)
     else:
-        instant = Solution(np.full_like(solution.staff, 10**10), 0.0, None)
+        instant = Solution(np.full_like(solution.staff, UNLIMITED), 0.0, None)
         unavoidable = min(goal.total(instant), total)
     if "next_hundred_saves" not in sections:
         sections["next_hundred_saves"] = _next_hundred(task, solution)
@@ -133,9 +134,8 @@ def _next_hundred(task: Task, solution: Solution) -> float:
     limits = task.limits
     if solution.heuristic:
         # A plan that is not the best keeps its staff, or the figure would count its own faults.
-        limits = limits.with_floor("kept", np.minimum(solution.staff, limits.high))
-    budget = max(task.budget + 100, int(limits.low.sum()))
-    return max(solution.value - task.what_if(limits, budget, solution).value, 0)
+        limits = limits.with_floor("kept", solution.staff)
+    return max(solution.value - task.what_if(limits, task.budget + 100, solution).value, 0)
 
 
 def _transfers(task: Task, solution: Solution) -> tuple[Transfer, ...]:

@@ -96,8 +96,8 @@ def _columns(old: Saved, new: Saved) -> Iterator[InputChange]:
     before, after = _by_id(old), _by_id(new)
     for key, row in (after | before).items():
         if key not in before or key not in after:
-            listed = ("listed" if key in table else None for table in (before, after))
-            yield InputChange("destination", next(listed), next(listed), row["name"])
+            was, now = ("listed", None) if key in before else (None, "listed")
+            yield InputChange("destination", was, now, row["name"])
             continue
         for column, value in after[key].items():
             if column not in _NOT_COLUMNS and row.get(column) != value:

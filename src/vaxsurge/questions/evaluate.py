@@ -51,8 +51,9 @@ def evaluate(scenario: Scenario) -> Plan:
 def _staff_column(task: Task) -> Ints:
     places = task.outbreak.places
     if blank := [place.name for place in places if place.staff is None]:
-        where = "The table has no staff" if len(blank) == len(places) else ""
-        where = where or f"The staff column is blank for {name_some(blank)}"
+        where = f"The staff column is blank for {name_some(blank)}"
+        if len(blank) == len(places):
+            where = "The table has no staff"
         raise InputError(
             f"{where}. Give each destination's vaccinators in a staff column, or 0.", "file"
         )

@@ -25,10 +25,8 @@ def rule_prices(task: Task, best: Solution) -> tuple[RulePrice, ...] | None:
 def frontier(task: Task) -> tuple[FrontierPoint, ...]:
     """From the least total deaths to the lowest worst rate, with the fairness rules set aside."""
     outbreak, deaths = task.outbreak, task.goal.cost.deaths
-    limits, rates = (
-        task.limits.without("max_days", "max_deaths_per_100k"),
-        per_100k(outbreak, deaths),
-    )
+    limits = task.limits.without("max_days", "max_deaths_per_100k")
+    rates = per_100k(outbreak, deaths)
     at_floor = rates(outbreak.everyone, limits.low)
 
     def falling_rates(place: Ints, staff: Ints) -> Floats:

@@ -31,6 +31,11 @@ class Limits:
     def high(self) -> Ints:
         return np.asarray(np.min([np.full_like(self.low, UNLIMITED), *self.caps.values()], axis=0))
 
+    @property
+    def staying(self) -> Ints:
+        """Existing staff who may not move."""
+        return self.floors.get("existing_staff", 0 * self.low)
+
     def without(self, *rules: str) -> "Limits":
         return Limits(
             {rule: staff for rule, staff in self.floors.items() if rule not in rules},

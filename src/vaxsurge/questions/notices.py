@@ -42,7 +42,7 @@ def assumptions(outbreak: Outbreak) -> tuple[Assumption, ...]:
         "immune": "nobody is immune yet",
         "control": "isolation and tracing add nothing",
     }
-    chosen = settings.given | set(settings.changed())
+    chosen = settings.chosen()
     chosen |= {"r0"} if "disease" in settings.changed() else set()
     return tuple(Assumption(option, text) for option, text in texts.items() if option not in chosen)
 
@@ -61,7 +61,7 @@ def warnings(task: Task, solution: Solution) -> list[Notice]:
         *_escape(task, solution),
         *_accuracy(task, solution),
         *_totals_differ(task.outbreak),
-        *(case_warnings(task.outbreak) if task.outbreak.informed else ()),
+        *case_warnings(task.outbreak),
         *_idle(task, solution),
         *task.scenario.source.warnings,
     ]

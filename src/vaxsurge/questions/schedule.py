@@ -93,7 +93,7 @@ def _problem(task: Task, timetable: Timetable, static: Solution) -> MoveProblem:
         worth=lambda staff: rough.worth(at_work(staff)),
         lasting=lambda staff: rough.starts[:, None] < rough.finish_day(at_work(staff)) + 1e-6,
         campaign_low=limits.low,
-        low=limits.floors.get("existing_staff", 0 * limits.low),
+        low=limits.staying,
         # Where a campaign would cost more lives than it saves, none is begun.
         high=np.where(idle, static.staff, np.minimum(limits.high, task.budget)),
     )
@@ -108,14 +108,12 @@ def _lower_bound(task: Task) -> float:
     """
     outbreak, campaigns = task.outbreak, task.outbreak.campaigns
     cost, count = outbreak.dynamic, len(outbreak.places)
-    staying = task.limits.floors.get("existing_staff", 0 * task.limits.low)
+    staying = task.limits.staying
     most = np.minimum(task.limits.high, task.budget - staying.sum() + staying)
     risk = cost.epidemic.disease.eta * campaigns.waiting
     levels = 48 if count <= 50 else 16
-    place, bounds = (
-        np.repeat(outbreak.everyone, levels + 1),
-        [float(np.maximum(cost.unavoidable - risk, 0).sum())],
-    )
+    place = np.repeat(outbreak.everyone, levels + 1)
+    bounds = [float(np.maximum(cost.unavoidable - risk, 0).sum())]
     for share in (0.35, 0.5, 0.65):
         day = campaigns.start_day + share * _work_days(task)
         span = np.maximum(day - campaigns.opens, 0)

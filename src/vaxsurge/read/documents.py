@@ -7,16 +7,18 @@ from typing import Any
 
 from vaxsurge.core.disease import SMALLPOX, Disease
 from vaxsurge.core.messages import InputError, suggest
-from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.scenario import DERIVED, Scenario
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import ReadOptions
 from vaxsurge.core.version import FORMAT_VERSION
 from vaxsurge.read import headers, limits
 from vaxsurge.read.cells import words
 from vaxsurge.read.files import File, Upload
-from vaxsurge.read.saved_settings import DERIVED, SavedSettings, check_value
+from vaxsurge.read.saved_settings import SavedSettings, check_value
 from vaxsurge.read.sheet import Sheet, from_records
 from vaxsurge.read.text import decode
+
+_UNCHANGED = "Use a file that --json or -o wrote, unchanged."
 
 
 def document_type(file: File) -> str | None:
@@ -141,18 +143,18 @@ def _inline(file: File, rows: object, options: list[str]) -> Sheet:
     return from_records(records, file.name, "file")
 
 
-def read_saved(file: File, question: str, overridden: Container[str] = ()) -> Scenario:
+def read_saved(file: File) -> dict[str, Any]:
+    """A saved result's object, if this release can rerun it."""
     import json
 
     text = _text(file)
-    way_out = "Use a file that --json or -o wrote, unchanged."
     try:
         saved = json.loads(text)
     except (ValueError, RecursionError) as cause:
-        raise file.error(f"is damaged: it is not valid JSON ({cause}). {way_out}") from None
+        raise file.error(f"is damaged: it is not valid JSON ({cause}). {_UNCHANGED}") from None
     version = saved.get("format_version") if isinstance(saved, dict) else None
     if not isinstance(version, int | float) or not version >= 1:
-        raise file.error(f"is not a saved result: it has no format_version. {way_out}")
+        raise file.error(f"is not a saved result: it has no format_version. {_UNCHANGED}")
     if version > FORMAT_VERSION:
         raise file.error(
             f"has format_version {version}, and this release reads up to {FORMAT_VERSION}. "
@@ -160,6 +162,12 @@ def read_saved(file: File, question: str, overridden: Container[str] = ()) -> Sc
         )
     if saved.get("kind") in ("diff", "reproduction"):
         raise file.error(f"is a saved {saved['kind']}, which has no table. Give a saved plan.")
+    return dict(saved)
+
+
+def saved_scenario(
+    file: File, saved: dict[str, Any], question: str, overridden: Container[str] = ()
+) -> Scenario:
     try:
         scenario = Scenario.from_inputs(inputs := saved["inputs"])
         _check_record(scenario)
@@ -171,11 +179,10 @@ def read_saved(file: File, question: str, overridden: Container[str] = ()) -> Sc
     except InputError as fault:
         raise file.error(f"is damaged. {fault}") from None
     except KeyError as key:
-        raise file.error(f"is damaged: {key} is missing. {way_out}") from None
+        raise file.error(f"is damaged: {key} is missing. {_UNCHANGED}") from None
     except (TypeError, ValueError, AttributeError):
-        raise file.error(f"is damaged: its inputs have the wrong shape. {way_out}") from None
-    idle = {name: None for name, o in Settings.declared().items() if not o.serves(question)}
-    return replace(scenario, settings=scenario.settings.updated(idle))
+        raise file.error(f"is damaged: its inputs have the wrong shape. {_UNCHANGED}") from None
+    return scenario.with_options(**dict.fromkeys(Settings.idle_for(question)))
 
 
 def _with_staff(scenario: Scenario, rows: list[dict[str, Any]]) -> Scenario:

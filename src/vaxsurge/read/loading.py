@@ -125,7 +125,9 @@ def _request(source: object, options: Mapping[str, object], question: str) -> _R
         elif is_frame(item) or isinstance(item, list):
             request.tables.append(item)
         elif (kind := documents.document_type(file := request.file(item, "file"))) == "json":
-            request.base = documents.read_saved(file, question, options)
+            request.base = documents.saved_scenario(
+                file, documents.read_saved(file), question, options
+            )
         elif kind == "toml":
             scenario = documents.read_scenario(file, question)
             request.options = scenario.options | request.options

@@ -1,19 +1,17 @@
 """A saved plan with its results, for comparing."""
 
-import json
 from os import PathLike
 from typing import Any
 
-from vaxsurge.read.documents import read_saved
+from vaxsurge.read.documents import read_saved, saved_scenario
 from vaxsurge.read.files import File
-from vaxsurge.read.text import decode
 
 
 def read_plan(path: str | PathLike[str]) -> tuple[str, dict[str, Any], str]:
     """The file's name, its object and its full path."""
     file = File.of(path, "file")
-    read_saved(file, "plan")
-    saved: dict[str, Any] = json.loads(decode(file.head(file.size)).strip().strip("`"))
+    saved = read_saved(file)
+    saved_scenario(file, saved, "plan")  # Refuses damaged inputs.
     if saved.get("kind") != "plan":
         raise file.error(f"is a saved {saved.get('kind')}, not a plan. Save one with plan -o.")
     rows = saved.get("destinations")

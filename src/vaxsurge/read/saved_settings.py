@@ -5,14 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from vaxsurge.core.disease import SMALLPOX
 from vaxsurge.core.messages import InputError, Notice, flag, suggest
-from vaxsurge.core.scenario import DEFAULT_START_DAY, Scenario
+from vaxsurge.core.scenario import DEFAULT_START_DAY, DERIVED, Scenario
 from vaxsurge.core.settings import Settings
 from vaxsurge.core.source import ReadOptions
 from vaxsurge.read.cells import words
 from vaxsurge.read.sheet import Sheet
 
-#: Their defaults follow from other inputs, so a saved one may be edited or merely out of date.
-DERIVED = ("start_day", "pooling", "r0")
 EDITED = "setting_edited"
 
 
@@ -20,21 +18,17 @@ EDITED = "setting_edited"
 class SavedSettings:
     label: str
     chosen: dict[str, object] = field(default_factory=dict)
-    #: The values of DERIVED settings that are marked as defaults.
+    #: The values of DERIVED settings that are marked as defaults: edited, or merely out of date.
     derived: dict[str, object] = field(default_factory=dict)
 
     def edits(self, scenario: Scenario) -> tuple[dict[str, object], list[Notice]]:
         """The derived settings that were edited, given the scenario that the rest make."""
         written = Settings().updated(self.derived)
-        # The default as it is now, and one that it may have been before some other edit.
-        defaults = {
-            "start_day": (scenario.start_day, DEFAULT_START_DAY),
-            "pooling": (scenario.pooling, "full"),
-            "r0": (scenario.disease.r0, SMALLPOX.r0),
-        }
+        # What each default may have been before some other edit.
+        earlier = {"start_day": DEFAULT_START_DAY, "pooling": "full", "r0": SMALLPOX.r0}
         changes, notices = {}, []
         for name in self.derived:
-            value, (now, before) = getattr(written, name), defaults[name]
+            value, now, before = getattr(written, name), scenario.derived()[name], earlier[name]
             if value is None or _text(value) == _text(now):
                 continue
             said = f"{self.label} has {name} {_text(value)}, marked as a default"

@@ -52,7 +52,7 @@ def read(uploads: Uploads, options: object) -> dict[str, Any]:
     source = list(uploads["file"]) or long_beach()
     scenario = load(source, given | attached)
     settings = scenario.settings.to_dict()
-    chosen = scenario.settings.given | set(scenario.settings.changed())
+    chosen = scenario.settings.chosen()
     places = [place for place in scenario.destinations if place.in_scope]
     return {
         "table": scenario.to_inputs("plan"),

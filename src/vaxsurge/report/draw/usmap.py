@@ -1,5 +1,6 @@
 """A map of the United States with a circle for each destination."""
 
+import html
 import json
 import math
 from collections.abc import Iterator, Sequence
@@ -65,7 +66,7 @@ def us_map(spots: Sequence[Spot]) -> str:
 
 
 def _text(words: str) -> str:
-    return printable(words).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return html.escape(printable(words), quote=False)
 
 
 def _circle(circle: _Circle) -> str:

@@ -154,8 +154,7 @@ def rule_price(rule: RulePrice) -> str:
         "pin": "Pinning staff",
         "max_days": f"Finishing everywhere within {limit} days",
         "max_deaths_per_100k": f"Holding every destination to {limit} deaths per 100,000",
-        "min_staff": "Keeping the minimum staff",
-    }.get(rule.rule, f"The rule {rule.rule}")
+    }[rule.rule]
     return f"{subject} costs {lives(rule.price) if rule.price >= 0.05 else 'no lives'}."
 
 

@@ -116,16 +116,11 @@ def setting(value: object) -> Cell:
 def _inputs(answer: Answer) -> Section:
     scenario = answer.scenario
     settings = scenario.settings
-    values = settings.to_dict() | {
-        "day": scenario.case_day,
-        "start_day": scenario.start_day,
-        "pooling": scenario.pooling,
-        "r0": scenario.disease.r0,
-    }
+    values = settings.to_dict() | scenario.derived() | {"day": scenario.case_day}
     declared = {n: each for n, each in Settings.declared().items() if each.serves(answer.question)}
     if settings.disease == Settings.declared()["disease"].default:
         values["disease"] = settings.disease.name
-    given = {*settings.given, *settings.changed(), *["day"] * (scenario.case_day is not None)}
+    given = {*settings.chosen(), *["day"] * (scenario.case_day is not None)}
     table = Table(
         "Inputs",
         [

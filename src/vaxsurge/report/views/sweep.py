@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from statistics import median
 
 from vaxsurge.core.sweep import Sweep, SweepCase
 from vaxsurge.report.draw.charts import Axis, lines, wide_ranging
@@ -36,12 +37,12 @@ def sweep_view(sweep: Sweep) -> View:
             f"{rough(min(deaths))} to {rough(max(deaths))}."
         )
         summary.append(
-            f"Keeping today's split in place of the best costs {lives(_median(regrets))} "
+            f"Keeping today's split in place of the best costs {lives(median(regrets))} "
             f"in the middle scenario, and {rough(max(regrets))} at most."
         )
         figures += [
-            Figure(rough(_median(deaths)), "deaths", "in the middle scenario"),
-            Figure(rough(_median(regrets)), "lives of regret", "in the middle scenario"),
+            Figure(rough(median(deaths)), "deaths", "in the middle scenario"),
+            Figure(rough(median(regrets)), "lives of regret", "in the middle scenario"),
         ]
     if len(sweep.influences) > 1:
         first = sweep.influences[0]
@@ -71,11 +72,6 @@ def sweep_view(sweep: Sweep) -> View:
         footnotes=record.footnotes(sweep.scenario, record.NOT_A_FORECAST),
         data=partial(_data, cases, options),
     )
-
-
-def _median(values: Sequence[float]) -> float:
-    ordered = sorted(values)
-    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
 def _varies(option: str, cases: Sequence[SweepCase]) -> bool:
@@ -134,11 +130,9 @@ def _chart(option: str, cases: Sequence[SweepCase]) -> Chart:
         groups: dict[int, list[SweepCase]] = {group: [] for group in group_of.values()}
         for case in cases:
             groups[group_of[case.values[option]]].append(case)
-        x = [_median([case.values[option] for case in group]) for group in groups.values()]
+        x = [median([case.values[option] for case in group]) for group in groups.values()]
         series = {
-            label: [
-                _median([getattr(case, name) or 0 for case in each]) for each in groups.values()
-            ]
+            label: [median([getattr(case, name) or 0 for case in each]) for each in groups.values()]
             for name, label in _OUTCOMES.items()
         }
         log = wide_ranging([value for values in series.values() for value in values])
