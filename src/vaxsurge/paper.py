@@ -101,7 +101,7 @@ def cube_root_rule(b2: ArrayLike, staff: float) -> Floats:
 
 def minimax(cities: Sequence[Destination], staff: int, **options: object) -> list[int]:
     """Problem MM, where each city's `stages` or `infected` are the most that it could have."""
-    task = Task.of(_outbreak(cities, options).scenario.with_options(staff=staff))
+    task = Task.of(_outbreak(cities, options).with_options(staff=staff))
     problem = Problem(
         task.goal.cost.deaths, np.maximum(task.limits.low, 1), task.limits.high, task.budget
     )

@@ -38,7 +38,7 @@ def brief(plan: Plan) -> Briefing:
         return Briefing(staff_levels=_staff_levels(task, given))
     one_time = task.best() if plan.periods else given
     briefing = Briefing(
-        staff_levels=_staff_levels(task, one_time), delays=_delays(task.scenario, one_time)
+        staff_levels=_staff_levels(task, one_time), delays=_delays(outbreak, one_time)
     )
     if settings.total_infected is not None:
         return briefing
@@ -61,7 +61,7 @@ def brief(plan: Plan) -> Briefing:
 
 
 def _task_of(plan: Plan) -> Task:
-    task = Task.unfunded(plan.scenario)
+    task = Task.unfunded(Outbreak(plan.scenario))
     if plan.question == "evaluate":
         task = replace(task, limits=task.limits.allowing(task.outbreak.by_place(plan.staff)))
     return replace(task, budget=plan.total_staff + plan.unplaced_staff)
@@ -83,33 +83,33 @@ def _staff_levels(task: Task, given: Solution) -> tuple[StaffLevel, ...]:
     return tuple(levels)
 
 
-def _deaths_in(scenario: Scenario, solution: Solution) -> float:
-    goal = goal_of(Outbreak(scenario))
-    if scenario.settings.total_infected is not None:
+def _deaths_in(outbreak: Outbreak, solution: Solution) -> float:
+    goal = goal_of(outbreak)
+    if outbreak.scenario.settings.total_infected is not None:
         return goal.total(solution)
     return float(goal.deaths(solution).sum())
 
 
-def _delays(scenario: Scenario, given: Solution) -> tuple[Delay, ...]:
+def _delays(outbreak: Outbreak, given: Solution) -> tuple[Delay, ...]:
+    scenario = outbreak.scenario
     if scenario.settings.vaccinating_since is not None:
         return ()
     days = [scenario.start_day + wait for wait in _DELAYS if scenario.start_day + wait <= 365]
     return tuple(
-        Delay(day, _deaths_in(scenario.with_options(start_day=day), given)) for day in days
+        Delay(day, _deaths_in(outbreak.with_options(start_day=day), given)) for day in days
     )
 
 
 def _stresses(task: Task, given: Solution) -> Iterator[Stress]:
-    scenario, settings, r0 = task.scenario, task.scenario.settings, task.scenario.disease.r0
+    outbreak, settings, r0 = task.outbreak, task.scenario.settings, task.scenario.disease.r0
     changes = [("r0", f"R0 is {r:.3g}", r) for r in (r0 * 2 / 3, r0 * 1.5, r0 * 2) if 0 < r <= 50]
     if settings.model == "dynamic" and settings.vaccinating_since is None:
         uptakes = [settings.uptake * share for share in (0.9, 0.75) if settings.uptake]
         changes += [("uptake", f"Uptake is {uptake:.0%}", uptake) for uptake in uptakes]
     for option, label, value in changes:
-        yield _stress(task, given, option, label, scenario.with_options(**{option: value}))
-    outbreak = task.outbreak
+        yield _stress(task, given, option, label, outbreak.with_options(**{option: value}))
     for factor, label in ((0.5, "Half as many are infected"), (2, "Twice as many are infected")):
-        yield _stress(task, given, "attack_rate", label, _scaled(outbreak, factor))
+        yield _stress(task, given, "attack_rate", label, Outbreak(_scaled(outbreak, factor)))
 
 
 def _scaled(outbreak: Outbreak, factor: float) -> Scenario:
@@ -135,8 +135,7 @@ def _capped(place: Destination, infected: float) -> float:
     return min(infected, place.population if place.passengers is None else place.passengers)
 
 
-def _stress(task: Task, given: Solution, option: str, label: str, scenario: Scenario) -> Stress:
-    outbreak = Outbreak(scenario)
+def _stress(task: Task, given: Solution, option: str, label: str, outbreak: Outbreak) -> Stress:
     other = replace(task, outbreak=outbreak, goal=goal_of(outbreak))
     kept, shared = float(other.goal.deaths(given).sum()), other.by_population().value
     best = other.what_if(near=given).value

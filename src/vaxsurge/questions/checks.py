@@ -24,10 +24,11 @@ def check(scenario: Scenario, question: str) -> None:
 
 
 def _refuse(scenario: Scenario, options: Iterable[str], reason: str, way_out: str = "") -> None:
-    changed, values = scenario.settings.changed(), scenario.settings.to_dict()
+    changed = scenario.settings.changed()
     for name in options:
         if name in changed:
-            shown = "" if isinstance(values[name], bool | list | dict) else f" {values[name]}"
+            value = scenario.settings.to_dict()[name]
+            shown = "" if isinstance(value, bool | list | dict) else f" {value}"
             shown = shown.removesuffix(".0")
             raise InputError(f"{flag(name)}{shown} {reason}. Drop it{way_out}.", name)
 

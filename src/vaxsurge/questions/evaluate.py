@@ -11,13 +11,14 @@ from vaxsurge.core.scenario import Scenario
 from vaxsurge.questions.checks import check
 from vaxsurge.questions.describe import describe
 from vaxsurge.questions.fairness import rule_prices
-from vaxsurge.questions.limits import Limits
+from vaxsurge.questions.limits import PRICED, Limits
+from vaxsurge.questions.outbreak import Outbreak
 from vaxsurge.questions.task import Task
 
 
 def evaluate(scenario: Scenario) -> Plan:
     check(scenario, "evaluate")
-    task = Task.unfunded(scenario)
+    task = Task.unfunded(Outbreak(scenario))
     outbreak, limits = task.outbreak, task.limits
     staff = _staff_column(task)
     warnings = []
@@ -29,7 +30,8 @@ def evaluate(scenario: Scenario) -> Plan:
         )
         warnings.append(Notice("limits_broken", message))
     ruled = replace(task, budget=int(staff.sum()))
-    prices = rule_prices(ruled, ruled.what_if()) if limits.low.sum() <= ruled.budget else None
+    priced = any(rule in limits.floors for rule in PRICED) and limits.low.sum() <= ruled.budget
+    prices = rule_prices(ruled, ruled.what_if()) if priced else None
     task = replace(ruled, limits=limits.allowing(staff))
     best = task.best()
     fixed = task.goal.best(Limits({"given": staff}, {"given": staff}), task.budget, 0.0, None)

@@ -8,6 +8,7 @@ from vaxsurge.core.scenario import Scenario
 from vaxsurge.questions.checks import check
 from vaxsurge.questions.describe import describe
 from vaxsurge.questions.limits import UNLIMITED
+from vaxsurge.questions.outbreak import Outbreak
 from vaxsurge.questions.plan import rule_sections
 from vaxsurge.questions.task import Task
 
@@ -20,7 +21,7 @@ def need(scenario: Scenario) -> Plan:
             "Say what the staff must achieve: --max-days, --max-deaths-per-100k or --max-deaths.",
             "max_days",
         )
-    task = Task.unfunded(scenario)
+    task = Task.unfunded(Outbreak(scenario))
     extra = max(task.budget - task.existing, 0)
     if settings.max_deaths is not None:
         extra = _fewest_for_total(task, extra, settings.max_deaths)

@@ -126,7 +126,7 @@ def _totals_differ(outbreak: Outbreak) -> Iterator[Notice]:
 def _under_dynamic_model(task: Task, solution: Solution) -> float | None:
     outbreak = task.outbreak
     if outbreak.scenario.settings.total_infected is not None:
-        return goal_of(Outbreak(outbreak.scenario.with_options(model="dynamic"))).total(solution)
+        return goal_of(outbreak.with_options(model="dynamic")).total(solution)
     if not outbreak.informed:
         return None
     return float(outbreak.dynamic.deaths(outbreak.everyone, solution.staff).sum())

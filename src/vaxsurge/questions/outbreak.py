@@ -12,6 +12,7 @@ from vaxsurge.core.destination import Destination
 from vaxsurge.core.infected import Infected
 from vaxsurge.core.messages import InputError
 from vaxsurge.core.scenario import Scenario
+from vaxsurge.core.settings import Settings
 from vaxsurge.cost.campaigns import Campaigns
 from vaxsurge.cost.closed_form import ClosedFormCost
 from vaxsurge.cost.dynamic import DynamicCost
@@ -30,6 +31,13 @@ class Outbreak:
     """
 
     scenario: Scenario
+    #: A posterior worked out earlier from the same evidence.
+    shared: Posterior | None = None
+
+    def with_options(self, **options: object) -> "Outbreak":
+        """A what-if. Who is infected is worked out again only if an option bears on that."""
+        same = self.informed and options.keys() <= Settings.idle_for("estimate").keys()
+        return Outbreak(self.scenario.with_options(**options), self.posterior if same else None)
 
     @cached_property
     def rows(self) -> list[int]:
@@ -80,7 +88,7 @@ class Outbreak:
     @cached_property
     def posterior(self) -> Posterior:
         """Over all of `sorted_table`: other agencies' cities inform the attack rate."""
-        return Posterior.of(replace(self.scenario, destinations=self.sorted_table))
+        return self.shared or Posterior.of(replace(self.scenario, destinations=self.sorted_table))
 
     @cached_property
     def infected(self) -> Infected:

@@ -25,16 +25,15 @@ class Task:
     @classmethod
     def checked(cls, scenario: Scenario, question: str) -> "Task":
         check(scenario, question)
-        return cls.of(scenario)
+        return cls.of(Outbreak(scenario))
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Task":
-        return cls.unfunded(scenario).funded(scenario.settings.staff or 0)
+    def of(cls, outbreak: Outbreak) -> "Task":
+        return cls.unfunded(outbreak).funded(outbreak.scenario.settings.staff or 0)
 
     @classmethod
-    def unfunded(cls, scenario: Scenario) -> "Task":
+    def unfunded(cls, outbreak: Outbreak) -> "Task":
         """With a budget that just covers the floors."""
-        outbreak = Outbreak(scenario)
         goal = goal_of(outbreak)
         limits = limits_of(outbreak, goal.cost.deaths)
         return cls(outbreak, goal, limits, int(limits.low.sum()))

@@ -53,7 +53,7 @@ def _days(
     for wait in range(waits):
         if progress:
             progress("Weighing each day", wait, waits)
-        later = Task.of(scenario.with_options(start_day=scenario.start_day + wait + 1))
+        later = Task.of(task.outbreak.with_options(start_day=scenario.start_day + wait + 1))
         blind = later.best()
         gain, error = _gain(later, blind, seen[wait], counts[wait]) if seen else (0.0, 0.0)
         day, delay = later.scenario.start_day, blind.value - today.value

@@ -7,6 +7,7 @@ from vaxsurge.core.messages import InputError, Notice, Progress
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.sweep import Sweep
 from vaxsurge.questions.checks import check
+from vaxsurge.questions.outbreak import Outbreak
 from vaxsurge.questions.plan import best_plan
 from vaxsurge.questions.task import Task
 from vaxsurge.sweeps import runners
@@ -31,7 +32,7 @@ def sweep(
     check(scenario, "sweep")
     scenario = with_default_axes(scenario)
     settings, cases = scenario.settings, cases_of(scenario)
-    job = Job(scenario, best_plan(Task.of(scenario)))
+    job = Job(scenario, best_plan(Task.of(Outbreak(scenario))))
     saved = None if checkpoint is None else Checkpoint.at(checkpoint, scenario)
     done = saved.resume() if saved else {}
     todo = [case for case in enumerate(cases) if case[0] not in done]

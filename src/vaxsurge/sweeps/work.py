@@ -8,6 +8,7 @@ from vaxsurge.allocate.problem import Solution
 from vaxsurge.core.messages import InputError
 from vaxsurge.core.scenario import Scenario
 from vaxsurge.core.sweep import SweepCase
+from vaxsurge.questions.outbreak import Outbreak
 from vaxsurge.questions.simulate import interval, run_plans
 from vaxsurge.questions.task import Task
 
@@ -22,15 +23,13 @@ class Job:
     today: Solution
 
     def __call__(self, batch: Batch) -> Done:
+        outbreak = Outbreak(self.scenario)
         done, last, task = [], None, None
         for number, values in batch:
             assumptions = {name: value for name, value in values.items() if name != "staff"}
             try:
                 if task is None or assumptions != last:
-                    task, last = (
-                        Task.unfunded(self.scenario.with_options(**assumptions)),
-                        assumptions,
-                    )
+                    task, last = Task.unfunded(outbreak.with_options(**assumptions)), assumptions
                 staff = int(values.get("staff", self.scenario.settings.staff or 0))
                 done.append((number, self._case(task.funded(staff), values)))
             except InputError as error:
