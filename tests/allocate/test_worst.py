@@ -54,3 +54,12 @@ def test_too_few_infected_or_staff_are_refused(options, message):
         vaxsurge.plan(
             towns, **{"staff": 9, "total_infected": 9, "objective": "worst-city", **options}
         )
+
+
+def test_a_place_of_one_person_does_not_upset_the_worst_total():
+    city, options = Destination("City", 500_000), {"staff": 201, "objective": "worst-total"}
+    plan = vaxsurge.plan([Destination("Lone", 1), city], total_infected=101, **options)
+    alone = vaxsurge.plan([city], total_infected=100, **options | {"staff": 200})
+    assert plan.total_deaths == pytest.approx(
+        alone.total_deaths + plan.destinations[0].deaths, rel=1e-3
+    )

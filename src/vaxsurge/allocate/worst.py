@@ -29,8 +29,8 @@ class Spread:
     total: int
 
     def _rise(self, place: Ints, staff: Ints, infected: Ints) -> Floats:
-        """The deaths that one more infected adds."""
-        counts = np.concatenate([infected + 1.0, infected * 1.0])
+        """The deaths that one more infected adds: none where the place can hold no more."""
+        counts = np.concatenate([np.minimum(infected + 1, self.most[place]), infected]) * 1.0
         both = self.deaths(np.tile(place, 2), np.tile(staff, 2), counts)
         return both[: len(place)] - both[len(place) :]
 
