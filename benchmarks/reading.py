@@ -17,6 +17,7 @@ import tempfile
 import time
 import zipfile
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
@@ -32,7 +33,7 @@ DAY = {"exposure_start": "2025-07-04"}
 AIRPORTS = ["ATL", "DEN", "ORD", "LAX", "DFW", "JFK", "SEA", "MIA", "PHX", "BOS"]
 
 
-def text(header, row, count, path):
+def text(header: str, row: Callable[[int, random.Random], str], count: int, path: Path) -> None:
     """`count` rows, which repeat after the first 100,001."""
     chance = random.Random(0)
     block = [row(number, chance) + "\n" for number in range(min(count, 100_001))]
@@ -66,7 +67,7 @@ cases = partial(
 )
 
 
-def workbook(count, path, far=False):
+def workbook(count: int, path: Path, far: bool = False) -> None:
     import xlsxwriter
 
     t100(count, path)
@@ -80,7 +81,7 @@ def workbook(count, path, far=False):
             sheet.write(limits.WORKBOOK_CELLS // 45, 44, 1)
 
 
-def padded_workbook(size, path):
+def padded_workbook(size: int, path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("xl/workbook.xml", "")
         with archive.open("xl/sharedStrings.xml", "w") as part:
@@ -88,7 +89,7 @@ def padded_workbook(size, path):
                 part.write(b" " * min(1 << 24, size - start))
 
 
-def sparse(start, size, path):
+def sparse(start: str, size: int, path: Path) -> None:
     with path.open("w") as file:
         file.write(start * 100_000)
         file.truncate(size)
@@ -117,7 +118,7 @@ PAST = [
 ]
 
 
-def bare_pass(path):
+def bare_pass(path: Path) -> None:
     if zipfile.is_zipfile(path):
         from python_calamine import CalamineWorkbook
 
@@ -128,20 +129,20 @@ def bare_pass(path):
             deque(csv.reader(file), 0)
 
 
-def seconds(action):
+def seconds(action: Callable[[], object]) -> float:
     start = time.process_time()
     action()
     return time.process_time() - start
 
 
-def child(path, options):
+def child(path: Path, options: dict[str, object]) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     source, refusals = path, []
     if options.get("cases"):
         source = [{"airport": code, "passengers": 500_000} for code in AIRPORTS]
         options["cases"] = path
 
-    def read():
+    def read() -> None:
         try:
             load(source, options)
         except InputError as refusal:
@@ -154,7 +155,7 @@ def child(path, options):
     print(json.dumps([taken, peak, ratio, refusals]))
 
 
-def measure(name, make, options):
+def measure(name: str, make: Callable[[Path], None], options: dict[str, object]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file"
         make(path)
@@ -166,7 +167,7 @@ def measure(name, make, options):
     print(f"{name:32} {size:8.1f} MB {taken:7.3f} s {peak:5.0f} MB peak  {outcome}", flush=True)
 
 
-def main(words):
+def main(words: list[str]) -> None:
     runs = [
         (f"{name}, {count:,}", partial(make, count), options)
         for name, make, usual, options in SIZED

@@ -18,7 +18,9 @@ from vaxsurge.report.draw import projection
 STEP, INSET_STEP = 2.5, 1.2
 
 
-def project_arc(arc, transform):
+def project_arc(
+    arc: list[list[int]], transform: dict[str, list[float]]
+) -> tuple[projection.Panel | None, list[tuple[float, float]]]:
     """One border's panel and points. Each is thinned once, so neighbours still meet."""
     (x_scale, y_scale), (x_shift, y_shift) = transform["scale"], transform["translate"]
     xs, ys = (accumulate(deltas) for deltas in zip(*arc, strict=True))
@@ -35,7 +37,7 @@ def project_arc(arc, transform):
     return panel, [*kept, last]
 
 
-def path(points):
+def path(points: list[tuple[float, float]]) -> str:
     """A closed SVG path in relative steps of half a pixel, or nothing for a speck."""
     grid = [(round(2 * x), round(2 * y)) for x, y in points]
     if len(set(grid)) < 3:
@@ -45,7 +47,7 @@ def path(points):
     return f"M{start}l{' '.join(rest)}z".replace(" -", "-")
 
 
-def main(package):
+def main(package: Path) -> None:
     atlas = json.loads((package / "states-10m.json").read_text("utf-8"))
     arcs = [project_arc(arc, atlas["transform"]) for arc in atlas["arcs"]]
     panels = {panel.name: "" for panel in projection.PANELS}
